@@ -1,0 +1,1 @@
+"""Cascadence. These modules are internal: only routes, commands and settings are public."""

@@ -1,0 +1,1 @@
+"""The methods: specs, kernels and drivers."""

@@ -1,0 +1,1 @@
+"""The `centrality` analysis: one module for each measure."""

@@ -1,0 +1,9 @@
+"""Every measure. A new one is a module and a line here."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from app.analytics.centrality.degree import Degree
+
+AnyMeasure = Annotated[Degree, Field(discriminator="type")]

@@ -1,0 +1,126 @@
+"""The schemes that give each arc u → v its chance p(u, v)."""
+
+from abc import abstractmethod
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from app.analytics.fields import Chance, RandomSeed
+from app.arrays import Floats, frozen
+from app.errors import InvalidInputError
+from app.graph.csr import transposed_values
+from app.graph.model import Graph
+from app.randomness import stream_key
+from app.spec import Spec
+
+_DRAW_SEED = Field(0, description="Fixes the draw, so that every job sees the same network.")
+
+
+class Scheme(Spec):
+    def check(self, graph: Graph) -> None:
+        """Refuse a graph on which the scheme gives no probabilities."""
+
+    @abstractmethod
+    def compute(self, graph: Graph) -> Floats:
+        """The chances in the order of `graph.outgoing`, afresh and with no kernel."""
+
+    def outgoing(self, graph: Graph) -> Floats:
+        """The chances in the order of `graph.outgoing`, kept warm."""
+        return graph.derived.get((self, "outgoing"), lambda: frozen(self.compute(graph)))
+
+    def incoming(self, graph: Graph) -> Floats:
+        """The chances in the order of `graph.incoming`, kept warm."""
+        return graph.derived.get(
+            (self, "incoming"),
+            lambda: frozen(transposed_values(graph.outgoing, self.compute(graph))),
+        )
+
+
+class WeightedCascade(Scheme):
+    """An arc's weight over its target's total in-weight."""
+
+    type: Literal["weighted_cascade"] = "weighted_cascade"
+
+    def check(self, graph: Graph) -> None:
+        graph.refuse_negative_weights("a share in `weighted_cascade` probabilities")
+
+    def compute(self, graph: Graph) -> Floats:
+        totals = graph.incoming.strengths()
+        totals[totals == 0] = 1
+        chances = totals[graph.outgoing.neighbors]
+        return np.divide(graph.outgoing.weights if graph.weighted else 1, chances, out=chances)
+
+
+class UniformProbability(Scheme):
+    """One chance for every arc."""
+
+    type: Literal["uniform"] = "uniform"
+    value: Chance = Field(0.01, description="The chance of every arc.")
+
+    def compute(self, graph: Graph) -> Floats:
+        return np.full(graph.arc_count, self.value)
+
+
+class WeightProbability(Scheme):
+    """An arc's weight is its chance."""
+
+    type: Literal["weight"] = "weight"
+
+    def check(self, graph: Graph) -> None:
+        graph.refuse_negative_weights("a probability")
+        weights = graph.outgoing.weights
+        if graph.weighted and weights[arc := int(weights.argmax())] > 1 + 1e-9:
+            raise InvalidInputError(
+                f"The arc {graph.describe_arc(arc)} has the weight {weights[arc]:.12g}, which is "
+                "no probability; use `weighted_cascade`, or upload weights from 0 to 1 (repeated "
+                "edges add up unless `repeated_edges` says otherwise)."
+            )
+
+    def compute(self, graph: Graph) -> Floats:
+        return np.minimum(graph.outgoing.weights, 1) if graph.weighted else np.ones(graph.arc_count)
+
+
+class Trivalency(Scheme):
+    """Each arc draws its chance from a short list."""
+
+    type: Literal["trivalency"] = "trivalency"
+    values: tuple[Chance, ...] = Field(
+        (0.1, 0.01, 0.001), min_length=1, max_length=100, description="The chances to draw from."
+    )
+    seed: RandomSeed = _DRAW_SEED
+
+    def compute(self, graph: Graph) -> Floats:
+        picks = uniform_draws(self.seed, self.type, graph.arc_count) * len(self.values)
+        return np.array(self.values)[picks.astype(np.uint8)]
+
+
+class RandomProbability(Scheme):
+    """Each arc draws its chance evenly from a range."""
+
+    type: Literal["random"] = "random"
+    low: Chance = Field(0.0, description="The least chance.")
+    high: Chance = Field(0.1, description="The greatest chance.")
+    seed: RandomSeed = _DRAW_SEED
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.low > self.high:
+            raise ValueError(f"`low` ({self.low:g}) must not be above `high` ({self.high:g})")
+        return self
+
+    def compute(self, graph: Graph) -> Floats:
+        draws = uniform_draws(self.seed, self.type, graph.arc_count)
+        return self.low + (self.high - self.low) * draws
+
+
+Probability = Annotated[
+    WeightedCascade | UniformProbability | WeightProbability | Trivalency | RandomProbability,
+    Field(discriminator="type"),
+]
+
+
+def uniform_draws(seed: int, purpose: str, count: int) -> Floats:
+    """Numbers in [0, 1), from raw bits: NumPy keeps those the same across its versions."""
+    bits = np.random.PCG64(stream_key(seed, purpose).item()).random_raw(count)
+    return np.asarray((bits >> np.uint64(11)) * 2.0**-53, dtype=np.float64)

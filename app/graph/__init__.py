@@ -1,0 +1,1 @@
+"""The in-memory graph, its readers, its generators and its stored form."""

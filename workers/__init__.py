@@ -1,0 +1,1 @@
+"""The runner of jobs and imports, and the processes that host it."""
