@@ -1,0 +1,119 @@
+"""What a reader has found so far. Every format fills one, and `finishing.py` makes it a graph."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from app.arrays import Flags, Floats, Integers, Words
+from app.graph.ids import IdTable, Numbering
+from app.graph.imported import EdgeAsRead
+from app.graph.readers.context import Context
+from app.graph.readers.grid import BATCH_ROWS, Grid
+
+FIRST_EDGES_SHOWN = 5
+
+
+@dataclass
+class EdgeBatches:
+    """Each list has an array for every batch of edges, or else is empty."""
+
+    sources: list[Words] = field(default_factory=list)
+    targets: list[Words] = field(default_factory=list)
+    weights: list[Floats] = field(default_factory=list)
+    labels: list[Words] = field(default_factory=list)
+    one_way: list[Flags] = field(default_factory=list)
+    lines: list[Integers] = field(default_factory=list)
+
+
+class Draft:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.unit = "line"
+        """What the numbers in `lines` count."""
+        self.directed: bool | None = None
+        """What the file says of all its edges."""
+        self.symmetric = False
+        """Whether each edge stands for both arcs even in a directed graph, as in a matrix."""
+        self.columns: list[str] = []
+        self.first_edges: list[EdgeAsRead] = []
+        self.edge_count = 0
+        self.batches = EdgeBatches()
+        self.label_ids = IdTable()
+        self.attributes: dict[str, tuple[Words, pa.Array]] = {}
+        """For each attribute, the codes of some nodes and their values."""
+        self.node_grid: Grid | None = None
+        """A node table that was found beside the edges."""
+        self._ids = IdTable()
+        self._numbering: Numbering | None = None
+
+    def add_nodes(self, ids: pa.StringArray) -> Words:
+        """Returns their codes, which `numbering` turns into node numbers."""
+        self._numbering = None
+        codes = self._ids.encode(ids)
+        self.context.limits.enforce("max_nodes", self._ids.name_count, "The number of nodes")
+        return codes
+
+    def check_declared(self, count: int) -> None:
+        """Refuse a count of nodes that the file's size does not bear out. Call after the edges."""
+        limits, subject = self.context.limits, f"The declared number of nodes, {count:,},"
+        limits.enforce("max_nodes", count, subject)
+        limits.enforce("max_unlisted_nodes", count - 2 * self.edge_count, subject)
+
+    def declare_numbered(self, first: int, count: int, prefix: str = "") -> None:
+        self.check_declared(count)
+        for start in range(first, first + count, BATCH_ROWS):
+            numbers = np.arange(start, min(start + BATCH_ROWS, first + count))
+            self.add_nodes(numbered_ids(numbers, prefix))
+
+    def add_edges(
+        self,
+        sources: pa.StringArray,
+        targets: pa.StringArray,
+        *,
+        lines: Integers,
+        weights: Floats | None = None,
+        labels: pa.StringArray | None = None,
+        one_way: Flags | None = None,
+    ) -> None:
+        """An optional array comes with every batch or with none. An empty label is no label."""
+        self.edge_count += len(sources)
+        self.context.limits.enforce("max_edges", self.edge_count, "The number of edges")
+        batches = self.batches
+        batches.sources.append(self.add_nodes(sources))
+        batches.targets.append(self.add_nodes(targets))
+        if weights is not None:
+            batches.weights.append(weights)
+        if labels is not None:
+            batches.labels.append(self.label_ids.encode(labels))
+        if one_way is not None:
+            batches.one_way.append(one_way)
+        if self.context.options.repeated_edges == "error":
+            batches.lines.append(lines)
+        shown = FIRST_EDGES_SHOWN - len(self.first_edges) if len(sources) > 1 else 1
+        self.first_edges += [
+            EdgeAsRead(
+                source=sources[at].as_py()[:200],
+                target=targets[at].as_py()[:200],
+                weight=None if weights is None else weights[at],
+                label=None if labels is None else labels[at].as_py()[:200] or None,
+            )
+            for at in range(min(shown, len(sources)))
+        ]
+
+    def move_last_edge_first(self) -> None:
+        """For a first row that could only be judged after the rest, and was added alone."""
+        for kept in (*vars(self.batches).values(), self.first_edges):
+            if kept:
+                kept.insert(0, kept.pop())
+
+    def numbering(self) -> Numbering:
+        if self._numbering is None:
+            self._numbering = self._ids.numbering()
+        return self._numbering
+
+
+def numbered_ids(numbers: Integers, prefix: str = "") -> pa.StringArray:
+    ids = pa.array(numbers).cast(pa.string())
+    return pc.binary_join_element_wise(prefix, ids, "") if prefix else ids

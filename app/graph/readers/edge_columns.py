@@ -1,0 +1,217 @@
+"""Decides which columns of a table hold an edge's ends, weight, label and direction."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from app.errors import InvalidInputError, quoted
+from app.graph.readers import vocabulary
+from app.graph.readers.context import listed
+from app.graph.readers.numbers import are_dates, are_timestamps, is_number
+from app.graph.readers.options import NONE, ReadOptions
+from app.graph.readers.table import Table
+from app.graph.readers.vocabulary import is_called, mentions, named_ends
+
+DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
+
+_NOT_ENDS = vocabulary.WEIGHT | vocabulary.WEIGHT_LIKE | vocabulary.INDEX | vocabulary.LABEL
+_NAME_ENDS = "set `source_column` and `target_column`"
+
+
+class EdgeColumns(NamedTuple):
+    source: int
+    target: int
+    weight: int | None
+    label: int | None
+    direction: int | None
+
+
+def is_edge_header(cells: Sequence[str], options: ReadOptions) -> bool:
+    given = (
+        options.source_column,
+        options.target_column,
+        options.weight_column,
+        options.label_column,
+    )
+    names = {name.casefold() for name in given if name and name != NONE and not name.isdecimal()}
+    if names and names <= {cell.casefold() for cell in cells}:
+        return True
+    return named_ends(cells) is not None
+
+
+def choose_columns(table: Table) -> EdgeColumns:
+    options = table.context.options
+    given = {
+        option: table.find(name, option)
+        for option in ("source_column", "target_column", "weight_column", "label_column")
+        if (name := getattr(options, option)) not in (None, NONE)
+    }
+    if len(set(given.values())) < len(given):
+        raise InvalidInputError("Two of the `…_column` options name one column; change one.")
+    free = [at for at in range(table.width) if at not in given.values()]
+    source, target = _choose_ends(table, given, free)
+    free = [at for at in free if at not in (source, target)]
+    direction = next((at for at in free if _holds_directions(table, at)), None)
+    weight, label = given.get("weight_column"), given.get("label_column")
+    if options.weight_column is None:
+        weight = _guess_weight(table, free, max(source, target))
+    if options.label_column is None:
+        label = next(iter(_called(table, free, vocabulary.LABEL)), None)
+        label = label if label is not None and table.values(label) else None
+    columns = EdgeColumns(source, target, weight, label, direction)
+    for role, column in zip(("source", "target", "weight", "label"), columns, strict=False):
+        table.context.resolved[f"{role}_column"] = NONE if column is None else table.name_of(column)
+    unused = [
+        at for at in free if at not in columns and table.values(at) and not _is_index(table, at)
+    ]
+    if unused:
+        table.context.note(
+            f"These columns were not used: {listed(map(table.name_of, unused))}; name one in "
+            "`weight_column` or `label_column` to use it."
+        )
+    return columns
+
+
+def _choose_ends(table: Table, given: dict[str, int], free: list[int]) -> tuple[int, int]:
+    source, target = given.get("source_column"), given.get("target_column")
+    if source is not None and target is not None:
+        return source, target
+    named = named_ends(table.names or [])
+    if named and source is None and target is None and set(named) <= set(free):
+        _refuse_twins(table, named)
+        return named
+    candidates = [at for at in named or () if at in free and (source, target) != (None, None)]
+    candidates = candidates or _end_candidates(table, free)
+    if len(candidates) < (source is None) + (target is None):
+        first = table.names or table.sample[0].cells
+        raise InvalidInputError(
+            f"An edge needs two columns of nodes, and the table begins {listed(first)}; set "
+            f"`delimiter` if it was split wrongly, or {_NAME_ENDS}."
+        )
+    if source is None and target is None:
+        _refuse_other_shapes(table, candidates)
+    source = candidates.pop(0) if source is None else source
+    target = candidates.pop(0) if target is None else target
+    if table.names or (source, target) != (0, 1):
+        follows = any("follow" in name.casefold() for name in table.names or ())
+        table.context.note(
+            f"Edges were read from {table.describe(source)} to {table.describe(target)}; "
+            f"{_NAME_ENDS} if that is wrong"
+            + (", or `reverse=true` if the first follows the second." if follows else ".")
+        )
+    return source, target
+
+
+def _refuse_twins(table: Table, columns: Sequence[int]) -> None:
+    names = [name.casefold() for name in table.names or ()]
+    for column in columns:
+        if names.count(names[column]) > 1:
+            raise InvalidInputError(
+                f"Several columns are called {quoted(names[column])}; rename one, or give the "
+                "`…_column` options positions."
+            )
+
+
+def _end_candidates(table: Table, free: list[int]) -> list[int]:
+    filled = [at for at in free if table.values(at) and not are_dates(table.values(at))]
+    if table.names is None:
+        return filled
+    names = table.names
+    filled = [at for at in filled if not _is_index(table, at) and not _holds_directions(table, at)]
+    filled = [at for at in filled if not is_called(names[at], _NOT_ENDS)]
+    filled = [at for at in filled if not mentions(names[at], vocabulary.TIME)]
+    if len(filled) > 2:
+        filled = [at for at in filled if not is_called(names[at], frozenset({"id", "key"}))]
+    parties = [at for at in filled if mentions(names[at], vocabulary.PARTIES)]
+    return parties if len(parties) == 2 else filled
+
+
+def _is_index(table: Table, column: int) -> bool:
+    if table.names is None:
+        return False
+    name = table.names[column]
+    unnamed = not name or name.startswith(("Unnamed: ", "__index_level_"))
+    return unnamed or (table.width > 2 and name in ("X", "#", "...1") and table.counts_rows(column))
+
+
+def _refuse_other_shapes(table: Table, candidates: list[int]) -> None:
+    """Matrices, adjacency lists and names that fell apart all have two first columns too."""
+    rows, width = table.sample, table.width
+    if _is_matrix(table):
+        raise InvalidInputError(
+            "The table looks like an adjacency matrix; save it with one edge a row or as Matrix "
+            f"Market, or {_NAME_ENDS} if it is a list of edges."
+        )
+    if table.grid.spaced and table.names is None:
+        shortest = min(rows, key=lambda row: len(row.cells))
+        longest = max(rows, key=lambda row: len(row.cells))
+        optional_weight = width == 3 and all(map(is_number, table.values(2)))
+        if 1 < len(shortest.cells) < width and not optional_weight:
+            raise InvalidInputError(
+                f"Line {shortest.line} has {len(shortest.cells)} fields and line {longest.line} "
+                f"has {width}, so names hold spaces or this is no list of edges; write one edge "
+                f"a line with such names in quotes, or {_NAME_ENDS}."
+            )
+    values = {at: set(table.values(at)) for at in candidates[:8]}
+    first, second = candidates[:2]
+    timed = are_timestamps(table.values(first)) and not are_timestamps(table.values(second))
+    if values[first] & values[second]:
+        return
+    for one, other in combinations(values, 2):
+        shared = values[one] & values[other]
+        if len(shared) > 1 and (timed or table.names or not all(map(is_number, shared))):
+            raise InvalidInputError(
+                f"It is not clear which columns hold the nodes: {table.describe(one)} shares ids "
+                f"with {table.describe(other)}, but {table.describe(first)} shares none with "
+                f"{table.describe(second)}; {_NAME_ENDS}."
+            )
+
+
+def _is_matrix(table: Table) -> bool:
+    rows = table.sample
+    if table.names and len(rows) > 1:
+        firsts = [row.cells[0] for row in rows]
+        return table.width > 2 and table.names[1 : len(rows) + 1] == firsts
+    if table.width < 3 or len(rows) != table.width:
+        return False
+    cells = [cell for row in rows for cell in row.cells]
+    if len(cells) != table.width**2 or not all(map(is_number, cells)):
+        return False
+    zero_diagonal = all(not row.cells[at].strip("0.") for at, row in enumerate(rows))
+    return zero_diagonal or table.width > 4
+
+
+def _called(table: Table, free: list[int], words: frozenset[str]) -> list[int]:
+    return [at for at in free if table.names and is_called(table.names[at], words)]
+
+
+def _holds_directions(table: Table, column: int) -> bool:
+    values = table.values(column)
+    return bool(values) and all(value.lower() in DIRECTIONS for value in values)
+
+
+def _guess_weight(table: Table, free: list[int], last_end: int) -> int | None:
+    if named := _called(table, free, vocabulary.WEIGHT):
+        _refuse_twins(table, named)
+        return named[0]
+    if table.names and not all(name.lstrip("V").isdecimal() for name in table.names if name):
+        candidates = _called(table, free, vocabulary.WEIGHT_LIKE)
+    else:
+        candidates = [at for at in free if at > last_end and table.values(at)]
+    if not candidates:
+        return None
+    column = candidates[0]
+    values, described = table.values(column), table.describe(column)
+    numbers = sum(is_number(value) or value.lower() in ("nan", "inf") for value in values)
+    if not values or 2 * numbers < len(values):
+        return None
+    if table.names is None and are_timestamps(values):
+        table.context.note(
+            f"The values of {described} look like times, and were not read as weights; set "
+            f"`weight_column={column + 1}` if they are weights."
+        )
+        return None
+    table.context.note(
+        f"The values of {described} were read as weights; set `weight_column=none` if they are not."
+    )
+    return column

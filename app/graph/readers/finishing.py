@@ -1,0 +1,188 @@
+"""Turns a draft into a graph, and says what was done to it on the way."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from app.errors import InvalidInputError, quoted
+from app.graph.build import EdgeLabels, graph_from_edges, is_mirrored, same_arcs
+from app.graph.ids import Numbering
+from app.graph.imported import ImportedGraph, ImportReport
+from app.graph.merging import Edges
+from app.graph.readers.context import Context, counted
+from app.graph.readers.draft import FIRST_EDGES_SHOWN, Draft
+from app.graph.readers.odd_ids import note_odd_ids
+
+_MERGED_WEIGHT = {"sum": "their weights add up", "max": "the highest weight counts"}
+
+
+class _EdgeList:
+    """The edges, with what must be kept in step with them."""
+
+    def __init__(self, draft: Draft, numbering: Numbering) -> None:
+        batches = draft.batches
+        ends = [numbering.renumber(_joined(codes)) for codes in (batches.sources, batches.targets)]
+        sources, targets = reversed(ends) if draft.context.options.reverse else ends
+        self.edges = Edges(sources, targets, _joined(batches.weights))
+        self.labels = _labels(draft)
+        self.lines = _joined(batches.lines)
+
+    def select(self, chosen: NDArray[Any]) -> None:
+        self.edges = self.edges.select(chosen)
+        if self.labels:
+            self.labels = self.labels._replace(numbers=self.labels.numbers[chosen])
+        if self.lines.size:
+            self.lines = self.lines[chosen]
+
+    def add_reverses(self, chosen: NDArray[np.bool_]) -> None:
+        count = chosen.size
+        chosen = chosen & (self.edges.sources != self.edges.targets)
+        self.select(np.concatenate([np.arange(count), np.flatnonzero(chosen)]))
+        sources, targets, _ = self.edges
+        sources[count:], targets[count:] = targets[count:].copy(), sources[count:].copy()
+
+
+def finish(draft: Draft) -> ImportedGraph:
+    context, options = draft.context, draft.context.options
+    if not draft.edge_count:
+        raise InvalidInputError(
+            "The file holds no edges; it needs at least one, such as the line `ann,bob`."
+        )
+    numbering = draft.numbering()
+    names = numbering.names
+    context.limits.enforce("max_nodes", len(names), "The number of nodes")
+    listing = _EdgeList(draft, numbering)
+    directed = _settle_direction(draft, listing)
+    if not directed and is_mirrored(listing.edges, len(names), listing.labels):
+        listing.select(listing.edges.sources <= listing.edges.targets)
+        context.note("Every edge is listed both ways, and was counted once.")
+    graph, loops, repeats = graph_from_edges(
+        names, listing.edges, directed, options.repeated_edges, listing.labels
+    )
+    if repeats and options.repeated_edges == "error":
+        raise _repeat_refusal(listing, names, directed, draft.unit)
+    if repeats:
+        outcome = _MERGED_WEIGHT.get(options.repeated_edges, "the first weight counts")
+        context.note(
+            f"{counted(repeats, 'repeated edge')} merged, and {outcome}; `repeated_edges` "
+            "chooses another way."
+        )
+    guessed = directed and options.directed is None
+    if guessed and graph.arc_count > 2 and same_arcs(graph.outgoing, graph.incoming):
+        context.note("Every edge is listed both ways; set `directed=false` to count it once.")
+    note_odd_ids(names, context)
+    report = ImportReport(
+        format=str(context.resolved["format"]),
+        self_loops_dropped=loops,
+        repeated_edges_merged=repeats,
+        notes=context.notes,
+        columns=draft.columns,
+        first_edges=draft.first_edges[:FIRST_EDGES_SHOWN],
+        options=context.resolved_options(),
+    )
+    return ImportedGraph(replace(graph, attributes=_attributes(draft, numbering)), report)
+
+
+def _joined(arrays: list[NDArray[Any]]) -> NDArray[Any]:
+    """Empties the list as it goes, so that the edges are not held twice."""
+    whole = np.empty(sum(array.size for array in arrays), arrays[0].dtype if arrays else float)
+    end = whole.size
+    while arrays:
+        array = arrays.pop()
+        whole[end - array.size : end] = array
+        end -= array.size
+    return whole
+
+
+def _labels(draft: Draft) -> EdgeLabels | None:
+    context = draft.context
+    numbering = draft.label_ids.numbering()
+    codes, count = _joined(draft.batches.labels), len(numbering.names)
+    if not codes.size or (count == 1 and not numbering.names[0].as_py()):
+        return None
+    if context.options.label_column is None:
+        column = quoted(context.resolved["label_column"])
+        if count > context.limits.max_labels:
+            context.resolved["label_column"] = "none"
+            context.note(f"{column} has too many different values to serve as edge labels.")
+            return None
+        context.note(f"{column} was read as edge labels; set `label_column=none` to ignore it.")
+    context.limits.enforce("max_labels", count, "The number of different edge labels")
+    return EdgeLabels(numbering.names.to_pylist(), numbering.renumber(codes))
+
+
+def _settle_direction(draft: Draft, listing: _EdgeList) -> bool:
+    context, given = draft.context, draft.context.options.directed
+    one_way = _joined(draft.batches.one_way)
+    stated = bool(one_way.any()) if one_way.size else draft.directed
+    directed = given if given is not None else stated is not False
+    context.resolved["directed"] = directed
+    if directed and draft.symmetric:
+        listing.add_reverses(np.ones(draft.edge_count, bool))
+    elif directed and stated and not one_way.all():
+        listing.add_reverses(~one_way)
+        context.note(
+            "The file mixes directed and undirected edges, and each undirected one became two "
+            "arcs; set `directed=false` to make all undirected."
+        )
+    elif directed and stated is False:
+        context.note(
+            "The file says that it is undirected, but `directed=true` made each edge one arc, as "
+            "listed; leave the option out for edges that run both ways."
+        )
+    elif given is None and stated is None:
+        _note_unstated_direction(listing.edges, context)
+    return directed
+
+
+def _note_unstated_direction(edges: Edges, context: Context) -> None:
+    context.note(
+        "The file does not say whether it is directed; read as directed. Set `directed=false` "
+        "if edges run both ways."
+    )
+    rising = np.count_nonzero(edges.sources < edges.targets)
+    falling = np.count_nonzero(edges.sources > edges.targets)
+    if min(rising, falling) == 0 and max(rising, falling) > 1:
+        ends = (
+            ("lower", "higher") if bool(rising) != context.options.reverse else ("higher", "lower")
+        )
+        context.note(
+            f"Every edge runs from the {ends[0]} id to the {ends[1]}, as in an undirected list "
+            "that gives each edge once; if it is one, set `directed=false`."
+        )
+
+
+def _repeat_refusal(
+    listing: _EdgeList, names: pa.LargeStringArray, directed: bool, unit: str
+) -> InvalidInputError:
+    sources, targets, _ = listing.edges if directed else listing.edges.upward()
+    keys = [sources, targets, *([listing.labels.numbers] if listing.labels else [])]
+    order = np.lexsort(keys)
+    again = np.logical_and.reduce([key[order[1:]] == key[order[:-1]] for key in keys])
+    places = np.flatnonzero(again & (sources != targets)[order[1:]])
+    place = places[order[places + 1].argmin()]
+    first, second = order[place], order[place + 1]
+    ends = (quoted(names[int(end[second])]) for end in listing.edges[:2])
+    return InvalidInputError(
+        f"The edge between {' and '.join(ends)} in {unit} {listing.lines[second]} repeats {unit} "
+        f"{listing.lines[first]}; remove it, or set `repeated_edges` to `sum`, `max` or `first`."
+    )
+
+
+def _attributes(draft: Draft, numbering: Numbering) -> dict[str, pa.Array]:
+    node_count = len(numbering.names)
+    draft.context.limits.enforce(
+        "max_attribute_values",
+        node_count * len(draft.attributes),
+        "The number of nodes times the number of attributes",
+    )
+    attributes = {}
+    for name, (codes, values) in draft.attributes.items():
+        rows = np.full(node_count, -1)
+        rows[numbering.renumber(codes.copy())] = np.arange(codes.size)
+        attributes[name] = pc.take(values, pa.array(rows, mask=rows < 0))
+    return attributes

@@ -1,0 +1,46 @@
+"""Ids are kept exactly as spelt. This points out those that were probably not meant so."""
+
+import unicodedata
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from app.errors import quoted
+from app.graph.readers.context import Context
+
+_SIGNS = {
+    r"[\x00-\x1f\x{200b}\x{feff}\x{fffd}]": "holds a line break or another unprintable character",
+    r"^[0-9](\.[0-9]+)?[eE]\+[0-9]+$": "looks like a number that a spreadsheet or R has rounded",
+    r"^#(N/A|REF!|VALUE!|NAME\?|DIV/0!)$": "looks like a spreadsheet's error",
+}
+_FLOAT_TAIL = r"^[0-9]+\.0$"
+
+
+def note_odd_ids(names: pa.LargeStringArray, context: Context) -> None:
+    names = names.filter(pc.invert(pc.ascii_is_decimal(names))) if _mostly_digits(names) else names
+    odd = _matching(names, "|".join(_SIGNS))
+    for pattern, sign in _SIGNS.items():
+        if len(found := _matching(odd, pattern)):
+            context.note(f"The id {quoted(found[0])} {sign}; it was kept as it is.")
+    if len(floats := _matching(names, _FLOAT_TAIL)):
+        context.note(
+            f"The id {quoted(floats[0])} was kept as it is, and is another node than "
+            f"{quoted(floats[0].as_py()[:-2])}; save ids as whole numbers if they are the same."
+        )
+    accented = names.filter(pc.invert(pc.string_is_ascii(names)))
+    for name in _matching(accented, r"\pM")[:1000].to_pylist():
+        composed = unicodedata.normalize("NFC", name)
+        if composed != name and pc.index(accented, composed).as_py() >= 0:
+            context.note(
+                f"The id {quoted(composed)} is spelt in two ways that look alike, and so is two "
+                "nodes; normalise the file's accents to make them one."
+            )
+            break
+
+
+def _mostly_digits(names: pa.LargeStringArray) -> bool:
+    return bool(names[0].as_py().isdecimal())
+
+
+def _matching(names: pa.LargeStringArray, pattern: str) -> pa.LargeStringArray:
+    return names.filter(pc.match_substring_regex(names, pattern))

@@ -1,0 +1,55 @@
+"""Reads a graph from a file in any format, and perhaps a node table."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+from app.errors import CascadenceError
+from app.graph.imported import ImportedGraph
+from app.graph.limits import DEFAULT_LIMITS, GraphLimits
+from app.graph.readers.context import Context
+from app.graph.readers.draft import Draft
+from app.graph.readers.edge_table import read_edge_table
+from app.graph.readers.finishing import finish
+from app.graph.readers.formats import GraphFormat, format_of, open_grid
+from app.graph.readers.node_table import read_node_table
+from app.graph.readers.options import NO_OPTIONS, ReadOptions
+from app.graph.readers.source import Source, unpacked
+
+_NODE_TABLE = "Node table: "
+
+
+def read_graph(
+    edges: Path,
+    nodes: Path | None = None,
+    options: ReadOptions = NO_OPTIONS,
+    limits: GraphLimits = DEFAULT_LIMITS,
+) -> ImportedGraph:
+    """Bad input raises a `CascadenceError`."""
+    context = Context(options, limits)
+    draft = Draft(context)
+    with ExitStack() as stack:
+        source = stack.enter_context(unpacked(edges, context))
+        context.resolved["format"], found = format_of(source, context)
+        if isinstance(found, GraphFormat):
+            found.read(source, draft)
+        else:
+            read_edge_table(found.open(source, context, stack), draft)
+        if draft.edge_count:
+            _add_node_table(nodes or source.node_table, draft, stack)
+    return finish(draft)
+
+
+def _add_node_table(table: Path | Source | None, draft: Draft, stack: ExitStack) -> None:
+    # The options describe the edges' file. Only the way of writing text and numbers carries over.
+    given = draft.context.options
+    context = Context(ReadOptions(decimal=given.decimal), draft.context.limits, given.encoding)
+    context.resolved["decimal"] = draft.context.resolved.get("decimal")
+    try:
+        if isinstance(table, Path):
+            table = stack.enter_context(unpacked(table, context))
+        grid = stack.enter_context(open_grid(table, context)) if table else draft.node_grid
+        if grid:
+            read_node_table(grid.node_table or grid, context, draft)
+    except CascadenceError as error:
+        raise type(error)(_NODE_TABLE + error.detail, field="nodes") from None
+    draft.context.notes += [_NODE_TABLE + note for note in context.notes]

@@ -1,0 +1,140 @@
+"""What a graph looks like at a glance.
+
+Components are weak ones, by union-find with path halving (Tarjan and van Leeuwen 1984).
+"""
+
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pydantic import Field
+
+from app.arrays import Integers, Nodes
+from app.graph.model import Adjacency, Graph
+from app.jit import inline, kernel
+from app.spec import Report
+
+
+class DegreeSummary(Report):
+    """The number of neighbours, over all nodes."""
+
+    minimum: int
+    median: float
+    mean: float
+    maximum: int
+
+
+class ComponentSummary(Report):
+    """The pieces that the graph falls into when direction is ignored."""
+
+    count: int
+    largest: int = Field(description="The nodes in the largest piece.")
+    isolated_nodes: int = Field(description="Nodes with no edge. Each counts as a piece.")
+
+
+class ValueRange(Report):
+    """The least and the greatest value."""
+
+    minimum: float
+    maximum: float
+
+
+class LabelSummary(Report):
+    """An edge label."""
+
+    name: str
+    edge_count: int
+
+
+class AttributeSummary(Report):
+    """A node attribute."""
+
+    name: str
+    type: Literal["number", "boolean", "text"]
+    missing: int = Field(description="Nodes that have no value.")
+    range: ValueRange | None = Field(description="Null unless the values are numbers.")
+
+
+class GraphSummary(Report):
+    """A graph at a glance."""
+
+    out_degree: DegreeSummary
+    in_degree: DegreeSummary = Field(description="The same as `out_degree` when undirected.")
+    components: ComponentSummary
+    weights: ValueRange | None = Field(description="Null when every weight is 1.")
+    labels: list[LabelSummary]
+    attributes: list[AttributeSummary]
+
+
+def summarise(graph: Graph) -> GraphSummary:
+    sizes = _component_sizes(graph.outgoing.offsets, graph.outgoing.neighbors)
+    arcs_an_edge = 1 if graph.directed else 2
+    return GraphSummary(
+        out_degree=_degrees(graph.outgoing),
+        in_degree=_degrees(graph.incoming),
+        components=ComponentSummary(
+            count=int(np.count_nonzero(sizes)),
+            largest=int(sizes.max()),
+            isolated_nodes=int(np.count_nonzero(sizes == 1)),
+        ),
+        weights=_range(pa.array(graph.outgoing.weights)),
+        labels=[
+            LabelSummary(name=name, edge_count=arcs.sources.size // arcs_an_edge)
+            for name, arcs in graph.labels.items()
+        ],
+        attributes=[_attribute(name, values) for name, values in graph.attributes.items()],
+    )
+
+
+def _degrees(adjacency: Adjacency) -> DegreeSummary:
+    degrees = adjacency.degrees()
+    return DegreeSummary(
+        minimum=int(degrees.min()),
+        median=float(np.median(degrees)),
+        mean=float(degrees.mean()),
+        maximum=int(degrees.max()),
+    )
+
+
+def _range(values: pa.Array) -> ValueRange | None:
+    ends = pc.min_max(values).as_py()
+    return None if ends["min"] is None else ValueRange(minimum=ends["min"], maximum=ends["max"])
+
+
+def _attribute(name: str, values: pa.Array) -> AttributeSummary:
+    numeric = pa.types.is_floating(values.type)
+    return AttributeSummary(
+        name=name,
+        type="number" if numeric else "boolean" if pa.types.is_boolean(values.type) else "text",
+        missing=values.null_count,
+        range=_range(values) if numeric else None,
+    )
+
+
+@kernel
+def _component_sizes(offsets: Integers, neighbors: Nodes) -> Nodes:
+    """Each component's size at its lowest node, and zero elsewhere."""
+    node_count = offsets.size - 1
+    parents = np.empty(node_count, np.uint32)
+    for node in range(node_count):
+        parents[node] = node
+    for node in range(node_count):
+        root = _root(parents, np.uint32(node))
+        for neighbor in neighbors[offsets[node] : offsets[node + 1]]:
+            if parents[neighbor] != root:
+                other = _root(parents, neighbor)
+                parents[max(root, other)] = min(root, other)
+                root = min(root, other)
+    sizes = np.zeros(node_count, np.uint32)
+    for node in range(node_count):
+        sizes[_root(parents, np.uint32(node))] += 1
+    return sizes
+
+
+@inline
+def _root(parents: Nodes, node: np.uint32) -> np.uint32:
+    while parents[node] != node:
+        parents[node] = parents[parents[node]]
+        node = parents[node]
+    return node

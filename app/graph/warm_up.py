@@ -1,0 +1,18 @@
+"""Compiles every kernel of the graph package, by using it on a tiny graph."""
+
+import tempfile
+from pathlib import Path
+
+from app.graph.csr import adjacency_of, arcs_of
+from app.graph.readers.options import ReadOptions
+from app.graph.reading import read_graph
+from app.graph.summary import summarise
+
+
+def warm_up() -> None:
+    with tempfile.TemporaryDirectory() as directory:
+        path = Path(directory, "edges.csv")
+        path.write_text("source,target\n1,a\n1,a\na,b\n")
+        graph = read_graph(path, options=ReadOptions(directed=False)).graph
+    summarise(graph)
+    adjacency_of(arcs_of(graph.outgoing), graph.node_count)
