@@ -49,7 +49,9 @@ def count_thresholds(graph: Graph, threshold: Threshold, field: str = "threshold
     else:
         counts = node_values(graph, threshold, field)
     counts *= 1 - _ROUNDING
-    return np.maximum(np.ceil(counts, out=counts), 1, out=counts)
+    np.ceil(counts, out=counts)
+    np.maximum(counts, 1, out=counts)
+    return counts
 
 
 def weight_thresholds(graph: Graph, threshold: Threshold, field: str = "threshold") -> Floats:

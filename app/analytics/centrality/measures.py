@@ -1,9 +1,5 @@
-"""Every measure. A new one is a module and a line here."""
+"""Every measure."""
 
-from typing import Annotated
+from app.analytics.centrality.structural import StructuralMeasure
 
-from pydantic import Field
-
-from app.analytics.centrality.degree import Degree
-
-AnyMeasure = Annotated[Degree, Field(discriminator="type")]
+AnyMeasure = StructuralMeasure

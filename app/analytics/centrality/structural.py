@@ -4,6 +4,26 @@ from typing import Annotated
 
 from pydantic import Field
 
+from app.analytics.centrality.betweenness import Betweenness
+from app.analytics.centrality.closeness import Closeness, Harmonic
 from app.analytics.centrality.degree import Degree
+from app.analytics.centrality.eigenvector import Eigenvector
+from app.analytics.centrality.pagerank import PageRank
+from app.analytics.centrality.shapley_distance import ShapleyCloseness, ShapleyCutoff
+from app.analytics.centrality.shapley_neighbors import ShapleyDegree, ShapleyThreshold
+from app.analytics.centrality.shapley_weighted import ShapleyWeightedThreshold
 
-StructuralMeasure = Annotated[Degree, Field(discriminator="type")]
+StructuralMeasure = Annotated[
+    Degree
+    | PageRank
+    | Eigenvector
+    | Closeness
+    | Harmonic
+    | Betweenness
+    | ShapleyDegree
+    | ShapleyThreshold
+    | ShapleyCutoff
+    | ShapleyCloseness
+    | ShapleyWeightedThreshold,
+    Field(discriminator="type"),
+]
