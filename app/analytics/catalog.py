@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from app.analytics.centrality.analysis import CentralityAnalysis, CentralityResult
+from app.analytics.forecast.analysis import ForecastAnalysis, ForecastResult
 
-AnyAnalysis = Annotated[CentralityAnalysis, Field(discriminator="type")]
-AnyResult = Annotated[CentralityResult, Field(discriminator="type")]
+AnyAnalysis = Annotated[CentralityAnalysis | ForecastAnalysis, Field(discriminator="type")]
+AnyResult = Annotated[CentralityResult | ForecastResult, Field(discriminator="type")]
