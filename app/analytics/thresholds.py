@@ -49,9 +49,7 @@ def count_thresholds(graph: Graph, threshold: Threshold, field: str = "threshold
     else:
         counts = node_values(graph, threshold, field)
     counts *= 1 - _ROUNDING
-    np.ceil(counts, out=counts)
-    np.maximum(counts, 1, out=counts)
-    return counts
+    return np.asarray(np.maximum(np.ceil(counts, out=counts), 1, out=counts), np.float64)
 
 
 def weight_thresholds(graph: Graph, threshold: Threshold, field: str = "threshold") -> Floats:

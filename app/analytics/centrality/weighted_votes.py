@@ -13,11 +13,7 @@ gets K − Σ (c(|S|) + c(|S|−1)) over those that hold u. Folding the table of
 that sum for one member after another, in 2ᵈ steps rather than d·2ᵈ. The chances are whole multiples
 of 1/lcm(1…13), so the sums are exact and the loops vectorise.
 
-Beyond, renewal theory gives the mean and variance of the number of arrivals it takes to gather a
-given weight, from the weights' first two moments. u decides when it arrives after the others have
-gathered W − w(u), but before they have gathered W, and before the target. Unlike a normal
-approximation for each coalition size, this takes constant time an arc, and holds when one arc
-outweighs the rest. The shares are scaled to sum to 1.
+Beyond that, the shares are approximated in constant time an arc; see `large_votes`.
 
 The game is from Michalak, Aadithya, Szczepański, Ravindran and Jennings, "Efficient computation of
 the Shapley value for game-theoretic network centrality", 2013.
@@ -27,6 +23,7 @@ import math
 
 import numpy as np
 
+from app.analytics.centrality.large_votes import approximate_shares
 from app.analytics.centrality.shapley_neighbors import even_split
 from app.analytics.sweeps import row
 from app.arrays import Floats, Integers, Nodes, Words, frozen
@@ -87,7 +84,7 @@ def share_out(
         elif degree <= EXACT_DEGREE:
             kept = _count_coalitions(votes, degree, bar, coalition_worth, sums, losing, shares)
         else:
-            kept = _approximate(votes, degree, bar, lightest, shares)
+            kept = approximate_shares(votes, degree, bar, lightest, shares)
         scores[target] += kept
         for voter in range(degree):
             scores[voters[voter]] += shares[voter]
@@ -129,63 +126,3 @@ def _count_coalitions(
     for voter in range(degree):
         shares[voter] = (kept - shares[voter]) / _WHOLE
     return kept / _WHOLE
-
-
-@inline
-def _approximate(votes: Floats, degree: int, bar: float, lightest: float, shares: Floats) -> float:
-    # Sums of whole weights step over the bar, which therefore acts as if midway between two steps.
-    step = _common_step(votes, degree, bar)
-    top = np.ceil(bar / step) * step if step else bar
-    goal, floor = (top - step / 2) / top, lightest / top
-    total = squares = 0.0
-    for voter in range(degree):
-        vote = votes[voter] = 1.0 if votes[voter] == bar else votes[voter] / top
-        total += vote
-        squares += vote * vote
-    for voter in range(degree):
-        vote = votes[voter]
-        others = total - vote, squares - vote * vote, degree - 1.0, floor
-        shares[voter] = max(_time_ahead(goal, *others) - _time_ahead(goal - vote, *others), 0.0)
-    kept = _arrivals(goal, total, squares, float(degree), floor)[0] / (degree + 1)
-    given = 0.0
-    for voter in range(degree):
-        given += shares[voter]
-    for voter in range(degree):
-        shares[voter] *= (1 - kept) / given
-    return kept
-
-
-@inline
-def _common_step(votes: Floats, degree: int, bar: float) -> float:
-    """The greatest common divisor of the uncut weights if they are whole numbers, else 0."""
-    step = 0
-    for voter in range(degree):
-        vote = votes[voter]
-        if vote < bar:
-            if vote > 2.0**53 or vote != np.floor(vote):
-                return 0.0
-            if step != 1:
-                step = math.gcd(step, int(vote))
-    return float(step)
-
-
-@inline
-def _arrivals(
-    goal: float, total: float, squares: float, count: float, lightest: float
-) -> tuple[float, float]:
-    """The mean and variance of the number of arrivals, of `count`, that gather `goal`."""
-    inverse = 1 / total
-    part = goal * inverse
-    # The weights' variance over their squared mean. Rounding can push it out of its range.
-    spread = min(max(count * squares * inverse * inverse - 1, 0.0), count - 1)
-    mean = min(max(count * part + 0.5 + spread * (0.5 - part), 1.0), count)
-    mean = 1.0 if goal <= lightest else count if goal > total - lightest else mean
-    return mean, min(count * part * (1 - part) * spread, (mean - 1) * (count - mean))
-
-
-@inline
-def _time_ahead(goal: float, total: float, squares: float, count: float, lightest: float) -> float:
-    """The chance that one more voter comes before the target, and before these gather `goal`."""
-    mean, variance = _arrivals(goal, total, squares, count, lightest)
-    late = ((count + 1 - mean) * (count + 2 - mean) + variance) * (1 / ((count + 1) * (count + 2)))
-    return 0.0 if goal <= 0 else 0.5 if goal > total else 0.5 * (1 - late)
