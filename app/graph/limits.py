@@ -18,6 +18,9 @@ class GraphLimits(BaseModel):
     max_line_bytes: int = Field(
         2**20, gt=0, description="One line or row of a table, or one value of a document."
     )
+    max_id_bytes: int = Field(
+        2000, gt=0, le=2000, description="A node's id, a label or an attribute's name, in UTF-8."
+    )
     max_columns: int = Field(1024, gt=0, description="A table's columns, or a graph's attributes.")
     max_nesting: int = Field(64, gt=0, le=500, description="The depth of XML, GML or JSON.")
     max_nodes: int = Field(100_000_000, gt=0, lt=2**31, description="A graph's nodes.")

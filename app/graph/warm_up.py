@@ -4,6 +4,9 @@ import tempfile
 from pathlib import Path
 
 from app.graph.csr import adjacency_of, arcs_of
+from app.graph.generators.barabasi_albert import BarabasiAlbert
+from app.graph.generators.kronecker import Kronecker
+from app.graph.generators.watts_strogatz import WattsStrogatz
 from app.graph.readers.options import ReadOptions
 from app.graph.reading import read_graph
 from app.graph.summary import summarise
@@ -16,3 +19,6 @@ def warm_up() -> None:
         graph = read_graph(path, options=ReadOptions(directed=False)).graph
     summarise(graph)
     adjacency_of(arcs_of(graph.outgoing), graph.node_count)
+    BarabasiAlbert(nodes=8).generate(0)
+    Kronecker(nodes=8, edges=4).generate(0)
+    WattsStrogatz(nodes=8, neighbors=2, rewiring=1).generate(0)

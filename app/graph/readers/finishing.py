@@ -15,7 +15,7 @@ from app.graph.imported import ImportedGraph, ImportReport
 from app.graph.merging import Edges
 from app.graph.readers.context import Context, counted
 from app.graph.readers.draft import FIRST_EDGES_SHOWN, Draft
-from app.graph.readers.odd_ids import note_odd_ids
+from app.graph.readers.odd_ids import check_names, note_odd_ids
 
 _MERGED_WEIGHT = {"sum": "their weights add up", "max": "the highest weight counts"}
 
@@ -55,6 +55,8 @@ def finish(draft: Draft) -> ImportedGraph:
     numbering = draft.numbering()
     names = numbering.names
     context.limits.enforce("max_nodes", len(names), "The number of nodes")
+    check_names(names, "id", context)
+    check_names(pa.array(draft.attributes.keys(), pa.large_string()), "attribute name", context)
     listing = _EdgeList(draft, numbering)
     directed = _settle_direction(draft, listing)
     if not directed and is_mirrored(listing.edges, len(names), listing.labels):
@@ -112,6 +114,7 @@ def _labels(draft: Draft) -> EdgeLabels | None:
             return None
         context.note(f"{column} was read as edge labels; set `label_column=none` to ignore it.")
     context.limits.enforce("max_labels", count, "The number of different edge labels")
+    check_names(numbering.names, "label", context)
     return EdgeLabels(numbering.names.to_pylist(), numbering.renumber(codes))
 
 

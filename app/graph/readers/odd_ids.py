@@ -16,6 +16,14 @@ _SIGNS = {
 _FLOAT_TAIL = r"^[0-9]+\.0$"
 
 
+def check_names(names: pa.LargeStringArray, kind: str, context: Context) -> None:
+    lengths = pc.binary_length(names)
+    if longest := pc.max(lengths).as_py():
+        name = names[pc.index(lengths, longest).as_py()]
+        subject = f"The length in bytes of the {kind} {quoted(name, 40)}"
+        context.limits.enforce("max_id_bytes", longest, subject)
+
+
 def note_odd_ids(names: pa.LargeStringArray, context: Context) -> None:
     names = names.filter(pc.invert(pc.ascii_is_decimal(names))) if _mostly_digits(names) else names
     odd = _matching(names, "|".join(_SIGNS))

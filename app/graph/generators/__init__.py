@@ -1,0 +1,1 @@
+"""Seeded random graphs. `catalog.py` lists the generators."""
