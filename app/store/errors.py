@@ -1,0 +1,78 @@
+"""Failures of the service rather than of a method, and the form in which any failure is stored."""
+
+import errno
+from typing import Literal
+
+from pydantic import BaseModel
+from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
+from sqlalchemy.exc import TimeoutError as PoolTimeoutError
+
+from app.errors import CascadenceError, LimitExceededError, NotConvergedError
+
+FailureKind = Literal[
+    "invalid-input",
+    "limit-exceeded",
+    "not-converged",
+    "not-found",
+    "conflict",
+    "too-large",
+    "storage-full",
+    "unavailable",
+    "worker-lost",
+    "internal",
+]
+
+# Trouble with the database or the storage, which may pass.
+OUTAGES = (OSError, OperationalError, InterfaceError, PoolTimeoutError)
+
+
+class NotFoundError(CascadenceError):
+    """There is no such graph or job."""
+
+
+class ConflictError(CascadenceError):
+    """The graph or job is in no state for what was asked."""
+
+
+class TooLargeError(CascadenceError):
+    """A request's body passes its limit."""
+
+
+_KINDS: dict[type[CascadenceError], FailureKind] = {
+    LimitExceededError: "limit-exceeded",
+    NotConvergedError: "not-converged",
+    NotFoundError: "not-found",
+    ConflictError: "conflict",
+    TooLargeError: "too-large",
+}
+
+
+class Failure(BaseModel):
+    kind: FailureKind
+    detail: str
+    field: str | None = None
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        """What to tell the user. Only our own messages are shown: others may hold secrets."""
+        if isinstance(error, CascadenceError):
+            kinds = (kind for family, kind in _KINDS.items() if isinstance(error, family))
+            return cls(kind=next(kinds, "invalid-input"), detail=error.detail, field=error.field)
+        if isinstance(error, MemoryError):
+            detail = "The machine ran out of memory; ask for less, or give the service more."
+            return cls(kind="limit-exceeded", detail=detail)
+        if _is_disk_full(error):
+            detail = "The service's disk is full; delete graphs or jobs, or give it more room."
+            return cls(kind="storage-full", detail=detail)
+        if isinstance(error, OUTAGES):
+            part = "storage" if isinstance(error, OSError) else "database"
+            return cls(kind="unavailable", detail=f"The service's {part} failed; try again soon.")
+        detail = f"Cascadence met a fault of its own ({type(error).__name__}); its log has more."
+        return cls(kind="internal", detail=detail)
+
+
+def _is_disk_full(error: BaseException) -> bool:
+    if isinstance(error, DBAPIError):
+        codes = (getattr(error.orig, name, None) for name in ("sqlstate", "sqlite_errorname"))
+        return not {"53100", "SQLITE_FULL"}.isdisjoint(codes)
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)

@@ -1,0 +1,94 @@
+"""What can happen to a graph: it is submitted with a recipe, completed, opened or deleted."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sqlalchemy import Connection, delete
+
+from app.graph.model import Graph
+from app.graph.stored import save_graph
+from app.store import leases, loose, records
+from app.store.blobs import folder_bytes
+from app.store.errors import ConflictError, Failure
+from app.store.leases import Lease
+from app.store.recipes import GraphFacts, Recipe
+from app.store.records import Record, Submission
+from app.store.store import Store
+from app.store.tables import graphs, jobs
+
+GRAPH_DELETED = Failure(
+    kind="conflict",
+    detail="The graph was deleted before the job finished; upload it and submit the job again.",
+    field="graph_id",
+)
+
+
+def submit(
+    store: Store, submission: Submission, name: str | None, recipe: Recipe, upload: Path | None
+) -> Record:
+    """Queue the making of a graph. `upload` is a scratch folder of the files that it needs."""
+    graph_id = records.new_id()
+    row = {"id": graph_id, "name": name, "queue": "light", "recipe": recipe.model_dump(mode="json")}
+    if upload is None:
+        with store.database.write() as connection:
+            return records.add(connection, graphs, submission, **row)
+    path = loose.upload_folder(graph_id)
+    with _storing(store, graph_id, upload, path) as connection:
+        record = records.add(connection, graphs, submission, **row)
+        if record.id != graph_id:
+            loose.discard(connection, graph_id, path)
+        return record
+
+
+def complete(store: Store, lease: Lease, graph: Graph, facts: GraphFacts) -> None:
+    path = loose.attempt_folder(lease.record.id, lease.record.attempt)
+    with store.scratch.folder() as folder:
+        save_graph(graph, folder)
+        stored = {"path": path, "stored_bytes": folder_bytes(folder)}
+        with _storing(store, lease.record.id, folder, path) as connection:
+            leases.succeed(connection, lease, facts=facts.model_dump(mode="json"), **stored)
+
+
+def open_ready(store: Store, workspace: str, graph_id: str) -> Graph:
+    with store.database.read() as connection:
+        record = records.find(connection, graphs, workspace, graph_id)
+    if record.status == "failed":
+        raise ConflictError(f"The graph failed to import. {record.error['detail']}")
+    if record.status != "succeeded":
+        raise ConflictError(
+            f"The graph is still importing; GET /v1/graphs/{graph_id}?wait=60 answers once it is "
+            "ready."
+        )
+    return store.graph_at(record.path)
+
+
+def remove(store: Store, workspace: str, graph_id: str) -> None:
+    """Its finished jobs stay, and the unfinished ones fail."""
+    with store.database.write() as connection:
+        records.find(connection, graphs, workspace, graph_id, lock=True)
+        connection.execute(delete(graphs).filter_by(id=graph_id))
+        error = GRAPH_DELETED.model_dump()
+        leases.end(connection, jobs, jobs.c.graph_id == graph_id, "failed", error=error)
+        loose.discard(connection, graph_id, loose.graph_folder(graph_id))
+    store.remove_loose_folders()
+
+
+@contextmanager
+def _storing(store: Store, graph_id: str, folder: Path, path: str) -> Iterator[Connection]:
+    """Store a folder, and open the transaction that gives it an owner."""
+    with store.database.write() as connection:
+        loose.announce(connection, graph_id, path)
+    committing = False
+    try:
+        store.blobs.put(folder, path)
+        with store.database.write() as connection:
+            loose.keep(connection, path)
+            yield connection
+            committing = True
+    except Exception:
+        # A commit that seems to fail may have happened; then only the ledger knows.
+        if not committing:
+            with store.database.write() as connection:
+                loose.discard(connection, graph_id, path)
+        raise

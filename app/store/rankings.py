@@ -1,0 +1,95 @@
+"""Rankings as rows: written in bulk, and read by rank or by node."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import psycopg
+import pyarrow as pa
+import pyarrow.csv
+from sqlalchemy import ColumnElement, Connection, select
+from sqlalchemy.exc import OperationalError
+
+from app.analytics.base import Ranking
+from app.store.records import Record
+from app.store.tables import ranking_rows
+
+SCHEMA = pa.schema(
+    {
+        "rank": pa.int64(),
+        "node": pa.large_string(),
+        "score": pa.float64(),
+        "standard_error": pa.float64(),
+    }
+)
+_INTO = f"ranking_rows (ranking, {', '.join(SCHEMA.names)})"
+_BATCH_ROWS = 20_000
+
+
+def ranking_number(job: Record) -> int:
+    """One for each attempt, so that a frozen worker's uncommitted rows block no other's."""
+    return int(job.number << 20 | job.attempt)
+
+
+def batches_of(ranking: Ranking, names: pa.LargeStringArray) -> Iterator[pa.RecordBatch]:
+    for start in range(0, ranking.nodes.size, _BATCH_ROWS):
+        part = slice(start, start + _BATCH_ROWS)
+        nodes, errors = ranking.nodes[part], ranking.standard_errors
+        columns = [
+            np.arange(start + 1, start + 1 + nodes.size),
+            names.take(nodes),
+            ranking.scores[part],
+            pa.nulls(nodes.size, pa.float64()) if errors is None else errors[part],
+        ]
+        yield pa.record_batch(columns, schema=SCHEMA)
+
+
+def write(connection: Connection, number: int, batches: Iterator[pa.RecordBatch]) -> None:
+    if connection.dialect.name == "postgresql":
+        _copy(connection, number, batches)
+        return
+    for batch in batches:
+        rows = list(zip(itertools.repeat(number), *batch.to_pydict().values()))
+        connection.exec_driver_sql(f"INSERT INTO {_INTO} VALUES (?, ?, ?, ?, ?)", rows)
+
+
+def _copy(connection: Connection, number: int, batches: Iterator[pa.RecordBatch]) -> None:
+    """Arrow formats each batch while Postgres indexes the one before."""
+    driver: Any = connection.connection.driver_connection
+    statement = f"COPY {_INTO} FROM STDIN (FORMAT csv)"
+    options = pyarrow.csv.WriteOptions(include_header=False)
+    try:
+        with driver.cursor() as cursor, cursor.copy(statement) as copy:
+            for batch in batches:
+                text = pa.BufferOutputStream()
+                numbered = batch.add_column(0, "ranking", pa.repeat(number, batch.num_rows))
+                pyarrow.csv.write_csv(numbered, text, options)
+                copy.write(text.getvalue().to_pybytes())
+    except psycopg.OperationalError as error:
+        raise OperationalError(statement, None, error) from error
+
+
+def rows_after(connection: Connection, number: int, rank: int, count: int) -> Sequence[Record]:
+    """Ranks have no gaps, so any page is one short range of the primary key."""
+    wanted = ranking_rows.c.rank.between(rank + 1, rank + count)
+    return _rows(connection, number, wanted)
+
+
+def rows_of(connection: Connection, number: int, nodes: Sequence[str]) -> Sequence[Record]:
+    # One query a node, for the index by node alone: without statistics on fresh rows, a planner
+    # given a list may scan the whole ranking instead.
+    ranks = [
+        rank
+        for node in set(nodes)
+        if "\0" not in node
+        for rank in connection.scalars(
+            select(ranking_rows.c.rank).filter_by(ranking=number, node=node)
+        )
+    ]
+    return [row for rank in sorted(ranks) for row in rows_after(connection, number, rank - 1, 1)]
+
+
+def _rows(connection: Connection, number: int, wanted: ColumnElement[bool]) -> Sequence[Record]:
+    query = select(*ranking_rows.c[*SCHEMA.names]).filter_by(ranking=number).where(wanted)
+    return connection.execute(query.order_by(ranking_rows.c.rank)).all()

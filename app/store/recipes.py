@@ -1,0 +1,31 @@
+"""The ways to make a graph, and what is recorded of the graph once made."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from app.graph.imported import ImportReport
+from app.graph.readers.options import ReadOptions
+from app.graph.summary import GraphSummary
+from app.spec import Report, Spec
+
+# The files of an upload, which are also the parts of a multipart request.
+EDGES, NODES = "edges", "nodes"
+
+
+class UploadRecipe(Spec):
+    """Read from uploaded files."""
+
+    type: Literal["upload"] = "upload"
+    options: ReadOptions
+
+
+Recipe = Annotated[UploadRecipe, Field(discriminator="type")]
+
+
+class GraphFacts(Report):
+    directed: bool
+    node_count: int
+    edge_count: int
+    summary: GraphSummary
+    import_report: ImportReport | None

@@ -1,0 +1,48 @@
+"""Everything that the API and the workers share: the database, the storage and open graphs."""
+
+import threading
+
+from cachetools import TTLCache
+
+from app.graph.model import Graph
+from app.graph.stored import open_graph
+from app.settings import Settings
+from app.store import loose
+from app.store.blobs import open_blobs
+from app.store.database import Database
+from app.store.scratch import Scratch
+
+# A mapped file keeps its disk space even when deleted, so idle graphs are let go.
+_OPEN_SECONDS = 600
+
+
+class Store:
+    def __init__(self, settings: Settings) -> None:
+        home = settings.data_dir
+        self.database = Database(settings.database_address)
+        self.scratch = Scratch(home / "scratch")
+        self.blobs = open_blobs(
+            settings.storage_address, self.scratch, home / "cache", settings.cache_bytes
+        )
+        self._open: TTLCache[str, Graph] = TTLCache(settings.open_graphs, _OPEN_SECONDS)
+        self._lock = threading.Lock()
+
+    def graph_at(self, path: str) -> Graph:
+        """A stored graph, memory-mapped. Recent ones stay open, with what was derived from them."""
+        with self._lock:
+            graph = self._open.get(path)
+        if graph is None:
+            with self.blobs.local(path) as folder:
+                graph = open_graph(folder)
+        with self._lock:
+            self._open[path] = graph = self._open.get(path, graph)
+        return graph
+
+    def remove_loose_folders(self) -> None:
+        loose.remove_due(self.database, self.blobs)
+
+    def tidy(self) -> None:
+        """Let go of what this machine no longer needs."""
+        self.scratch.remove_abandoned()
+        with self._lock:
+            self._open.expire()

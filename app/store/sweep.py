@@ -1,0 +1,34 @@
+"""The round that mends whatever a crash or a lost message left behind."""
+
+import logging
+
+from app.store import leases
+from app.store.doorbell import Doorbell
+from app.store.store import Store
+
+logger = logging.getLogger(__name__)
+
+
+class Sweep:
+    """Any number of processes may sweep at once."""
+
+    def __init__(self, store: Store, doorbell: Doorbell) -> None:
+        self._store, self._doorbell = store, doorbell
+        self._overdue: set[tuple[str, float]] = set()
+
+    def run(self) -> None:
+        # A lease must be seen expired in two rounds running. After an outage of the database,
+        # living workers thus get the time to renew theirs.
+        seen_before, self._overdue = self._overdue, set()
+        with self._store.database.write() as connection:
+            for lease in leases.expired(connection):
+                sighting = lease.record.id, lease.record.lease_expires_at
+                self._overdue.add(sighting)
+                if sighting in seen_before:
+                    logger.warning("Taking %s back from %s", lease.record.id, lease.record.holder)
+                    leases.take_back(connection, lease)
+            waiting = leases.waiting_queues(connection)
+        for queue in waiting:
+            self._doorbell.ring(queue)
+        self._store.tidy()
+        self._store.remove_loose_folders()

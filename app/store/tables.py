@@ -1,0 +1,106 @@
+"""The tables. Each change needs a migration. Times are seconds since 1970."""
+
+from typing import Any, Literal, get_args
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Column,
+    Double,
+    Index,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+UNFINISHED = ("queued", "running")
+
+Queue = Literal["light", "heavy"]
+QUEUES: tuple[Queue, ...] = get_args(Queue)
+
+metadata = MetaData(naming_convention={"pk": "%(table_name)s_pkey"})
+
+_Document = JSON(none_as_null=True)
+
+
+def _work_table(name: str, *own: Column[Any]) -> Table:
+    """A table whose rows are work, which a worker does under a lease."""
+    return Table(
+        name,
+        metadata,
+        Column("number", BigInteger().with_variant(Integer, "sqlite"), primary_key=True),
+        Column("id", Text, nullable=False),
+        Column("workspace", Text, nullable=False),
+        Column("idempotency_key", Text),
+        Column("request_digest", Text),
+        Column("queue", Text, nullable=False),
+        Column("status", Text, nullable=False),
+        Column("progress", Double, nullable=False, default=0.0),
+        # Every claim counts in `attempt`; only those that ended badly count in `lost_attempts`.
+        Column("attempt", Integer, nullable=False, default=0),
+        Column("lost_attempts", Integer, nullable=False, default=0),
+        Column("holder", Text),
+        Column("lease_expires_at", Double),
+        Column("created_at", Double, nullable=False),
+        Column("started_at", Double),
+        Column("finished_at", Double),
+        Column("error", _Document),
+        *own,
+        UniqueConstraint("id", name=f"{name}_by_id"),
+        UniqueConstraint("workspace", "idempotency_key", name=f"{name}_by_idempotency_key"),
+        Index(f"{name}_by_workspace", "workspace", "number"),
+        Index(f"{name}_by_status", "status", "queue", "number"),
+        sqlite_autoincrement=True,
+    )
+
+
+graphs = _work_table(
+    "graphs",
+    Column("name", Text),
+    Column("recipe", _Document, nullable=False),
+    Column("path", Text),
+    Column("stored_bytes", BigInteger),
+    Column("facts", _Document),
+)
+
+# A job outlives its graph, so `graph_id` is no foreign key.
+jobs = _work_table(
+    "jobs",
+    Column("graph_id", Text, nullable=False),
+    Column("analysis", _Document, nullable=False),
+    Column("random_seed", BigInteger, nullable=False),
+    Column("engine", Text, nullable=False),
+    Column("warnings", _Document),
+    Column("result", _Document),
+    Column("ranking", BigInteger),
+    Column("ranking_size", BigInteger),
+)
+Index("jobs_by_graph", jobs.c.graph_id)
+
+# A foreign key would be checked row by row and slow COPY down. Instead the rows come and go in
+# the same transaction as their job's `ranking`.
+ranking_rows = Table(
+    "ranking_rows",
+    metadata,
+    Column("ranking", BigInteger, primary_key=True),
+    Column("rank", BigInteger, primary_key=True),
+    Column("score", Double, nullable=False),
+    Column("standard_error", Double),
+    Column("node", Text().with_variant(Text(collation="C"), "postgresql"), nullable=False),
+    Index("ranking_rows_by_node", "ranking", "node"),
+    sqlite_with_rowid=False,
+)
+
+# Folders in the storage that no graph owns, yet or any more. The sweep removes them when due.
+loose_folders = Table(
+    "loose_folders",
+    metadata,
+    Column("path", Text, primary_key=True),
+    Column("graph_id", Text, nullable=False),
+    Column("due_at", Double, nullable=False),
+)
+
+WORK_TABLES = (graphs, jobs)
