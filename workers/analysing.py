@@ -1,0 +1,45 @@
+"""The work of a job: run its analysis, and commit the answer."""
+
+import time
+from collections.abc import Callable
+
+from pydantic import TypeAdapter
+
+from app.analytics.blocks import ThreadExecutor
+from app.analytics.catalog import AnyAnalysis
+from app.analytics.run import Run
+from app.errors import LimitExceededError
+from app.settings import Settings
+from app.store import graphs, jobs
+from app.store.errors import ConflictError, NotFoundError
+from app.store.leases import Lease
+from app.store.store import Store
+
+_ANALYSIS: TypeAdapter[AnyAnalysis] = TypeAdapter(AnyAnalysis)
+
+
+def run_job(
+    store: Store, settings: Settings, lease: Lease, report: Callable[[float], None]
+) -> None:
+    job = lease.record
+    deadline = time.monotonic() + settings.max_job_seconds
+    analysis = _ANALYSIS.validate_python(job.analysis)
+    try:
+        graph = graphs.open_ready(store, job.workspace, job.graph_id)
+    except NotFoundError:
+        raise ConflictError(graphs.GRAPH_DELETED.detail, field="graph_id") from None
+
+    def between_blocks(progress: float) -> None:
+        report(progress)
+        if time.monotonic() > deadline:
+            raise LimitExceededError(
+                f"The job passed the time limit of {settings.max_job_seconds:g} s at "
+                f"{progress:.0%}; {analysis.cost_on(graph).cheaper or 'ask for less'}, or raise "
+                "CASCADENCE_MAX_JOB_SECONDS."
+            )
+
+    # Threads of its own, so that its blocks never queue behind another job's.
+    run = Run(graph, job.random_seed, ThreadExecutor(settings.threads), between_blocks)
+    outcome = analysis.run(run)
+    with store.database.write() as connection:
+        jobs.complete(connection, lease, graph, outcome, run.warnings)

@@ -1,0 +1,123 @@
+"""The Celery worker, which `cascadence worker` starts.
+
+A message only says that a queue has work. The process that gets it claims work from the database
+until there is none, so a doubled message finds nothing, and the next message makes up for a lost
+one. Each slot is a process: work that kills it harms no other.
+"""
+
+import logging
+import os
+import socket
+import sys
+import tempfile
+import threading
+import time
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from celery import signals
+
+from app.logs import configure_logging
+from app.settings import Settings
+from app.store.doorbell import TASK_NAME, celery_application
+from app.store.errors import OUTAGES
+from app.store.scratch import locked
+from app.store.tables import QUEUES, Queue
+from workers.runner import Runner
+from workers.start import prepare_process
+
+_TIDYING_SECONDS = 60
+
+logger = logging.getLogger(__name__)
+
+
+class CeleryWorker:
+    """Made before the fork. Connections and threads are made after it, in `start_child`."""
+
+    _runner: Runner
+
+    def __init__(self, settings: Settings, queues: Sequence[Queue], locks: Path) -> None:
+        self._settings, self._queues, self._locks = settings, queues, locks
+        self._children_listen, self._parent_lives = socket.socketpair()
+
+    def serve(self) -> None:
+        application = celery_application(str(self._settings.broker_url))
+
+        def answer_doorbell() -> None:
+            self.work()
+
+        application.task(answer_doorbell, name=TASK_NAME)
+        signals.setup_logging.connect(self.set_up_logging)
+        signals.worker_ready.connect(self.announce)
+        signals.worker_process_init.connect(self.start_child)
+        signals.worker_shutting_down.connect(self.stop_children)
+        slots = sum(map(self._settings.slots, self._queues))
+        options = [f"--queues={','.join(self._queues)}", f"--concurrency={slots}"]
+        silent = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+        application.start(["--quiet", "worker", "--pool=prefork", *options, *silent])
+
+    def set_up_logging(self, **_: object) -> None:
+        configure_logging(self._settings.log_level)
+
+    def announce(self, **_: object) -> None:
+        print(f"Cascadence is working on the queues: {', '.join(self._queues)}", flush=True)
+
+    def start_child(self, **_: object) -> None:
+        self._parent_lives.close()
+        prepare_process(self._settings)
+        holder = f"{socket.gethostname()}:{os.getpid()}:{uuid.uuid4().hex[:8]}"
+        self._runner = Runner(self._settings, holder)
+        threading.Thread(target=self._stop_with_parent, daemon=True).start()
+        threading.Thread(target=self._keep_tidy, daemon=True).start()
+
+    def stop_children(self, **_: object) -> None:
+        self._parent_lives.close()
+
+    def work(self) -> None:
+        try:
+            while any(self._run_next(queue) for queue in self._queues):
+                pass
+        except OUTAGES as error:
+            logger.warning("Could not look for work: %s", error)
+
+    def _run_next(self, queue: Queue) -> bool:
+        with self._slot(queue) as free:
+            lease = self._runner.claim(queue) if free else None
+            if lease:
+                self._runner.run(lease)
+        return lease is not None
+
+    @contextmanager
+    def _slot(self, queue: Queue) -> Iterator[bool]:
+        """Keeps one queue from filling every process. A lock is freed when its holder dies."""
+        with ExitStack() as held:
+            free = False
+            for slot in range(self._settings.slots(queue)):
+                (folder := self._locks / f"{queue}-{slot}").mkdir(parents=True, exist_ok=True)
+                with suppress(BlockingIOError):
+                    held.enter_context(locked(folder))
+                    free = True
+                    break
+            yield free
+
+    def _stop_with_parent(self) -> None:
+        self._children_listen.recv(1)
+        self._runner.stop()
+
+    def _keep_tidy(self) -> None:
+        while True:
+            with suppress(OSError):
+                self._runner.store.tidy()
+            time.sleep(_TIDYING_SECONDS)
+
+
+def main() -> None:
+    queues = [queue for queue in QUEUES if queue in sys.argv[1:]]
+    with tempfile.TemporaryDirectory(prefix="cascadence-slots-") as locks:
+        CeleryWorker(Settings(), queues, Path(locks)).serve()
+
+
+if __name__ == "__main__":
+    main()

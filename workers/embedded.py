@@ -1,0 +1,98 @@
+"""The embedded worker: a process that `cascadence serve` starts, joined to it by a socket.
+
+A byte from the server is the doorbell, and a byte back says that something has finished. When the
+socket closes, however the server ended, the worker hands its work back and exits.
+"""
+
+import logging
+import os
+import signal
+import socket
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+from app.settings import Settings
+from app.store import leases
+from app.store.errors import OUTAGES
+from app.store.leases import Lease
+from app.store.tables import QUEUES, Queue
+from workers.runner import Runner
+from workers.start import prepare_process
+
+_PARTING_SECONDS = 3
+
+logger = logging.getLogger(__name__)
+
+
+class EmbeddedWorker:
+    def __init__(self, settings: Settings, server: socket.socket) -> None:
+        self._server = server
+        self._runner = Runner(settings, f"{socket.gethostname()}:{settings.data_dir}")
+        self._slots = {queue: settings.slots(queue) for queue in QUEUES}
+        self._threads = ThreadPoolExecutor(sum(self._slots.values()), "work")
+        self._running: set[Lease] = set()
+        self._wake = threading.Event()
+
+    def serve(self) -> None:
+        # The data directory admits one worker at a time, so whoever held these is dead.
+        with self._runner.store.database.write() as connection:
+            for lease in leases.held_by(connection, self._runner.holder):
+                leases.take_back(connection, lease)
+        threading.Thread(target=self._dispatch, name="dispatch", daemon=True).start()
+        with suppress(ConnectionError):
+            while self._server.recv(4096):
+                self._wake.set()
+        # The database may be busy for long, and a kernel cannot be interrupted.
+        parting = threading.Thread(target=self._runner.stop, daemon=True)
+        parting.start()
+        parting.join(_PARTING_SECONDS)
+        os._exit(0)
+
+    def _dispatch(self) -> None:
+        while True:
+            try:
+                for queue in QUEUES:
+                    while lease := self._claim(queue):
+                        self._running.add(lease)
+                        self._threads.submit(self._run, lease)
+                self._runner.store.tidy()
+            except OUTAGES as error:
+                logger.warning("Could not look for work: %s", error)
+            self._wake.wait(60)
+            self._wake.clear()
+
+    def _claim(self, queue: Queue) -> Lease | None:
+        running = self._running.copy()
+        if sum(lease.record.queue == queue for lease in running) >= self._slots[queue]:
+            return None
+        # Work that kills this process takes its neighbours along. Last attempts run one at a
+        # time, so that only the culprit loses all three.
+        last_attempts = not any(lease.is_last_attempt for lease in running)
+        return self._runner.claim(queue, last_attempts)
+
+    def _run(self, lease: Lease) -> None:
+        try:
+            self._runner.run(lease, self._tell_server)
+        finally:
+            self._running.discard(lease)
+            self._wake.set()
+
+    def _tell_server(self) -> None:
+        with suppress(OSError):
+            self._server.send(b".", socket.MSG_DONTWAIT)
+
+
+def main() -> None:
+    server = socket.socket(fileno=int(sys.argv[1]))
+    # Ctrl-C reaches the whole process group; the server then closes the socket.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: server.shutdown(socket.SHUT_RD))
+    settings = Settings()
+    prepare_process(settings)
+    EmbeddedWorker(settings, server).serve()
+
+
+if __name__ == "__main__":
+    main()
