@@ -1,0 +1,55 @@
+"""A graph, as it is asked for and as it is shown."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import Field
+
+from app.api.context import StorableText, WaitSeconds
+from app.api.paging import Page
+from app.api.problems import Problem
+from app.graph.imported import ImportReport
+from app.graph.readers.options import ReadOptions
+from app.graph.summary import GraphSummary
+from app.spec import Report
+from app.store.recipes import Recipe
+from app.store.records import Record
+
+_SHOWN_STATUS = {"succeeded": "ready", "failed": "failed"}
+
+
+class UploadOptions(ReadOptions):
+    name: StorableText | None = Field(None, description="A name to know the graph by.")
+    wait: WaitSeconds = 0
+
+    def read_options(self) -> ReadOptions:
+        return ReadOptions.model_validate(self.model_dump(include=set(ReadOptions.model_fields)))
+
+
+class Graph(Report):
+    """A network, which never changes. Its figures are null until it is ready."""
+
+    id: str
+    name: str | None
+    status: Literal["importing", "ready", "failed"]
+    directed: bool | None = None
+    node_count: int | None = None
+    edge_count: int | None = Field(None, description="An undirected edge counts once.")
+    error: Problem | None
+    import_report: ImportReport | None = Field(None, description="How its file was read.")
+    summary: GraphSummary | None = None
+    recipe: Recipe = Field(description="How it was made.")
+    stored_bytes: int | None
+    created_at: datetime
+
+    @classmethod
+    def of(cls, graph: Record) -> "Graph":
+        shown = {
+            "status": _SHOWN_STATUS.get(graph.status, "importing"),
+            "error": Problem.stored(graph.error),
+        }
+        return cls.model_validate(graph._asdict() | (graph.facts or {}) | shown)
+
+
+class GraphPage(Page):
+    items: list[Graph]

@@ -1,0 +1,88 @@
+"""The routes that make, show and delete graphs."""
+
+from contextlib import suppress
+from typing import Annotated
+
+from fastapi import Query, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from app.api.context import Service, TheService, TheSubmitter, Wait, Workspace
+from app.api.graph_models import Graph, GraphPage, UploadOptions
+from app.api.paging import Position, RecordLimit, cursor_after
+from app.api.problems import declared
+from app.api.routing import router_for
+from app.api.uploads import digests_of, receive_files, upload_schema
+from app.store import graphs, records, tables
+from app.store.errors import NotFoundError
+from app.store.recipes import EDGES, NODES, UploadRecipe
+from app.store.records import Record
+
+router = router_for("/v1/graphs", "graphs")
+
+_CREATION_ANSWERS = {
+    201: {"model": Graph, "description": "The graph, ready."},
+    202: {"model": Graph, "description": "The graph, still importing."},
+    **declared(413, 507),
+}
+
+
+@router.post(
+    "", status_code=201, responses=_CREATION_ANSWERS, openapi_extra=upload_schema([EDGES, NODES])
+)
+async def upload_graph(
+    options: Annotated[UploadOptions, Query()],
+    service: TheService,
+    submitter: TheSubmitter,
+    request: Request,
+) -> Response:
+    """Upload a network: the file itself as the body, or a form with `edges` and `nodes`."""
+    recipe = UploadRecipe(options=options.read_options())
+    with service.store.scratch.folder() as folder:
+        await receive_files(request, folder, [EDGES, NODES])
+        files = await run_in_threadpool(digests_of, folder) if submitter.idempotency_key else None
+        submission = submitter.submitting(options.name, recipe.model_dump(mode="json"), files)
+        graph = await run_in_threadpool(
+            graphs.submit, service.store, submission, options.name, recipe, folder
+        )
+    return await _created(service, request, graph, options.wait)
+
+
+@router.get("")
+async def list_graphs(
+    service: TheService, workspace: Workspace, before: Position, limit: RecordLimit = 50
+) -> GraphPage:
+    """Graphs, newest first."""
+    found = await service.read(records.newest, tables.graphs, workspace, limit + 1, before)
+    items = list(map(Graph.of, found[:limit]))
+    return GraphPage(items=items, next_cursor=cursor_after(found, limit))
+
+
+@router.get("/{graph_id}", responses=declared(404))
+async def get_graph(
+    graph_id: str, service: TheService, workspace: Workspace, wait: Wait = 0
+) -> Graph:
+    """A graph's state, its summary, and how its file was read."""
+    graph = await service.read(records.find, tables.graphs, workspace, graph_id)
+    return Graph.of(await service.settled(tables.graphs, graph, wait))
+
+
+@router.delete("/{graph_id}", status_code=204, responses=declared(404))
+def delete_graph(graph_id: str, service: TheService, workspace: Workspace) -> None:
+    """Delete a graph. Its finished jobs stay, and its unfinished ones fail."""
+    graphs.remove(service.store, workspace, graph_id)
+    service.watcher.poke()
+
+
+async def _created(service: Service, request: Request, record: Record, wait: float) -> Response:
+    service.doorbell.ring(record.queue)
+    graph = Graph.of(await service.settled(tables.graphs, record, wait))
+    if graph.error:
+        # The caller gets no id, so nothing may stay behind. Under an idempotency key an earlier
+        # request may have got it.
+        if record.idempotency_key is None:
+            with suppress(NotFoundError):
+                await run_in_threadpool(graphs.remove, service.store, record.workspace, record.id)
+        return graph.error.response()
+    location = {"Location": request.url_for("get_graph", graph_id=graph.id).path}
+    status = 201 if graph.status == "ready" else 202
+    return Response(graph.model_dump_json(), status, location, "application/json")

@@ -1,0 +1,78 @@
+"""A job, as it is asked for and as it is shown."""
+
+from datetime import datetime
+
+from pydantic import Field
+
+from app.analytics.catalog import AnyAnalysis, AnyResult
+from app.analytics.fields import RandomSeed
+from app.api.paging import Page
+from app.api.planning import Engine, EngineChoice
+from app.api.problems import Problem
+from app.spec import Report, Spec
+from app.store.records import Record
+from app.store.tables import Queue, Status
+
+
+class JobRequest(Spec):
+    """An analysis to run on a graph."""
+
+    graph_id: str = Field(description="The `id` of a ready graph.")
+    analysis: AnyAnalysis = Field(description="The question to answer.")
+    random_seed: RandomSeed | None = Field(
+        None, description="The same seed gives the same result. One is drawn if none is given."
+    )
+    engine: EngineChoice = Field("auto", description="Where to run it.")
+
+
+class Timing(Report):
+    created_at: datetime
+    started_at: datetime | None = Field(description="Of the latest attempt.")
+    finished_at: datetime | None
+    queued_seconds: float | None
+    run_seconds: float | None
+
+
+class JobProgress(Report):
+    id: str
+    status: Status
+    progress: float = Field(description="The share done, from 0 to 1.")
+
+
+class Job(JobProgress):
+    graph_id: str
+    analysis: AnyAnalysis = Field(description="With every default filled in.")
+    random_seed: int
+    engine: Engine = Field(description="The engine that runs it.")
+    queue: Queue
+    attempts: int = Field(description="How often a worker has started it.")
+    timing: Timing
+    warnings: list[str]
+    error: Problem | None
+    result: AnyResult | None
+    ranking_size: int | None = Field(description="The rows of its ranking; null if it has none.")
+
+    @classmethod
+    def of(cls, job: Record) -> "Job":
+        timing = Timing(
+            created_at=job.created_at,
+            started_at=job.started_at,
+            finished_at=job.finished_at,
+            queued_seconds=_between(job.created_at, job.started_at),
+            run_seconds=_between(job.started_at, job.finished_at),
+        )
+        shown = {
+            "attempts": job.attempt,
+            "timing": timing,
+            "warnings": job.warnings or [],
+            "error": Problem.stored(job.error),
+        }
+        return cls.model_validate(job._asdict() | shown)
+
+
+class JobPage(Page):
+    items: list[Job]
+
+
+def _between(start: float | None, end: float | None) -> float | None:
+    return None if start is None or end is None else round(end - start, 4)

@@ -1,0 +1,104 @@
+"""The routes of a job's ranking."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+import pyarrow as pa
+from fastapi import Depends, Query, Response
+from fastapi.responses import StreamingResponse
+from pydantic import Field
+
+from app.api.context import TheService
+from app.api.downloads import csv_chunks, declared_files, download, parquet_chunks
+from app.api.jobs import TheJob
+from app.api.paging import Page, Position, RowLimit
+from app.api.problems import declared
+from app.api.routing import router_for
+from app.spec import Report
+from app.store import rankings
+from app.store.database import Database
+from app.store.errors import ConflictError, NotFoundError
+from app.store.records import Record
+from app.store.tables import UNFINISHED
+
+MAX_LOOKED_UP = 1000
+_EXPORT_BATCH_ROWS = 50_000
+
+router = router_for("/v1/jobs/{job_id}", "jobs")
+
+
+class RankingRow(Report):
+    rank: int = Field(description="1 is the best. Ties come in a fixed order.")
+    node: str
+    score: float
+    standard_error: float | None = Field(description="Of the score, where it is sampled.")
+
+
+class RankingPage(Page):
+    items: list[RankingRow]
+
+
+async def _ranked(job: TheJob) -> Record:
+    if job.status in UNFINISHED:
+        raise ConflictError(
+            f"The job is still {job.status}; GET /v1/jobs/{job.id}?wait=60 answers once it is "
+            "finished."
+        )
+    if job.status != "succeeded":
+        raise ConflictError(f"The job is {job.status}, so it has no ranking; submit it again.")
+    if job.ranking is None:
+        raise NotFoundError("This analysis ranks no nodes; its answer is the job's `result`.")
+    return job
+
+
+RankedJob = Annotated[Record, Depends(_ranked)]
+
+
+@router.get("/ranking", responses=declared(404, 409))
+def get_ranking(
+    job: RankedJob,
+    service: TheService,
+    after: Position,
+    limit: RowLimit = 100,
+    node: Annotated[
+        list[str] | None,
+        Query(max_length=MAX_LOOKED_UP, description="Only these nodes, where they are ranked."),
+    ] = None,
+) -> RankingPage:
+    """A page of the ranking, best first."""
+    after = after or 0
+    with service.store.database.read() as connection:
+        if node is None:
+            rows = rankings.rows_after(connection, job.ranking, after, limit + 1)
+        else:
+            rows = [
+                row for row in rankings.rows_of(connection, job.ranking, node) if row.rank > after
+            ]
+    next_cursor = str(rows[limit - 1].rank) if len(rows) > limit else None
+    items = [row._asdict() for row in rows[:limit]]
+    return RankingPage.model_validate({"items": items, "next_cursor": next_cursor})
+
+
+@router.get(
+    "/export",
+    response_class=Response,
+    responses=declared_files("csv", "parquet") | declared(404, 409),
+)
+def export_ranking(
+    job: RankedJob, service: TheService, format: Literal["csv", "parquet"] = "csv"
+) -> StreamingResponse:
+    """The whole ranking as a file."""
+    encode = csv_chunks if format == "csv" else parquet_chunks
+    chunks = encode(rankings.SCHEMA, _batches(service.store.database, job))
+    return download(chunks, f"ranking-{job.id}", format)
+
+
+def _batches(database: Database, job: Record) -> Iterator[pa.RecordBatch]:
+    """No connection is held between batches, however slowly the client reads."""
+    for start in range(0, job.ranking_size, _EXPORT_BATCH_ROWS):
+        with database.read() as connection:
+            rows = rankings.rows_after(connection, job.ranking, start, _EXPORT_BATCH_ROWS)
+        if not rows:
+            # Breaking off the connection keeps a part from passing for the whole.
+            raise NotFoundError("The job was deleted during its export.")
+        yield pa.record_batch(list(zip(*rows, strict=True)), schema=rankings.SCHEMA)

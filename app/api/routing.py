@@ -1,0 +1,76 @@
+"""The checks that every route shares: known options only, and a bounded body."""
+
+import difflib
+from collections.abc import AsyncIterator, Callable, Coroutine
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from fastapi.routing import APIRoute
+
+from app.api.problems import declared
+from app.errors import InvalidInputError, quoted
+from app.settings import PREFIX
+from app.store.errors import TooLargeError
+
+
+def router_for(prefix: str, tag: str) -> APIRouter:
+    return APIRouter(
+        prefix=prefix, tags=[tag], route_class=_StrictRoute, responses=declared(422, 503)
+    )
+
+
+async def bounded_body(request: Request, setting: str) -> AsyncIterator[bytes]:
+    """The body's chunks, up to the limit that the named setting holds."""
+    limit = getattr(request.app.state.service.settings, setting)
+    refusal = TooLargeError(
+        f"The body is larger than the limit of {limit:,} bytes; send less (files may be "
+        f"compressed), or raise {PREFIX}{setting.upper()}."
+    )
+    if int(request.headers.get("content-length", 0)) > limit:
+        raise refusal
+    size = 0
+    async for chunk in request.stream():
+        size += len(chunk)
+        if size > limit:
+            raise refusal
+        yield chunk
+
+
+class _StrictRoute(APIRoute):
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def checked(request: Request) -> Response:
+            operation = request.app.openapi()["paths"][self.path_format][request.method.lower()]
+            _refuse_unknown_options(request, operation)
+            if self.body_field is not None:
+                chunks = [chunk async for chunk in bounded_body(request, "max_request_bytes")]
+                request = _JsonRequest(request, b"".join(chunks))
+            return await handle(request)
+
+        return checked
+
+
+class _JsonRequest(Request):
+    """Its body is taken for JSON whatever its Content-Type says, as `curl -d` says otherwise."""
+
+    def __init__(self, original: Request, body: bytes) -> None:
+        headers = [pair for pair in original.scope["headers"] if pair[0] != b"content-type"]
+        original.scope["headers"] = [*headers, (b"content-type", b"application/json")]
+        super().__init__(original.scope, original.receive)
+        self._whole_body = body
+
+    async def body(self) -> bytes:
+        return self._whole_body
+
+
+def _refuse_unknown_options(request: Request, operation: dict[str, Any]) -> None:
+    known = [each["name"] for each in operation.get("parameters", []) if each["in"] == "query"]
+    for name in request.query_params:
+        if name not in known:
+            close = difflib.get_close_matches(name[:80], known, 1)
+            options = ", ".join(f"`{option}`" for option in close or known)
+            way_out = f"did you mean {options}?" if close else f"it takes {options or 'none'}."
+            raise InvalidInputError(
+                f"This route has no option {quoted(name)}; {way_out}", field=name[:80]
+            )

@@ -1,0 +1,67 @@
+"""The commands. Each imports what it needs when it runs, so that `--help` is instant."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from app.errors import CascadenceError
+
+commands = typer.Typer(
+    name="cascadence",
+    help="Influence analytics: whom to seed, how far it spreads, who matters.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+class QueueName(StrEnum):
+    LIGHT = "light"
+    HEAVY = "heavy"
+
+
+@commands.command()
+def serve(
+    host: Annotated[str, typer.Option(help="A loopback address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8000,
+    data_dir: Annotated[
+        Path | None, typer.Option(help="Where data is kept. [default: your user's data directory]")
+    ] = None,
+) -> None:
+    """Serve the API; with no broker set, run jobs too."""
+    from app.cli.serving import run_server
+    from app.cli.startup import load_settings
+
+    run_server(load_settings(data_dir), host, port)
+
+
+@commands.command()
+def worker(
+    queue: Annotated[
+        list[QueueName] | None, typer.Option(help="A queue to take work from. [default: both]")
+    ] = None,
+) -> None:
+    """Run jobs and imports as a Celery worker."""
+    from app.cli.startup import become_celery_worker, load_settings
+
+    become_celery_worker(load_settings(), queue or list(QueueName))
+
+
+@commands.command()
+def migrate() -> None:
+    """Bring the database up to date."""
+    from app.cli.startup import load_settings, prepare_database
+
+    prepare_database(load_settings(), may_migrate=True)
+    typer.echo("The database is up to date.")
+
+
+def main() -> None:
+    try:
+        commands(prog_name="cascadence")
+    except CascadenceError as error:
+        sys.exit(f"Error: {error.detail}")

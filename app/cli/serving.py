@@ -1,0 +1,105 @@
+"""`cascadence serve`."""
+
+import ipaddress
+import shlex
+import signal
+import socket
+import sys
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import uvicorn
+
+from app.api.application import create_application
+from app.api.context import Service
+from app.cli.embedded import WorkerProcess, sole_use_of
+from app.cli.startup import make_data_dir, prepare_database, prepare_kernels
+from app.errors import CascadenceError, quoted
+from app.settings import Settings
+from app.store.doorbell import BrokerDoorbell
+from app.store.store import Store
+
+SAMPLE_NETWORK = Path(__file__).parents[1] / "sample" / "village.csv"
+
+_PARTING_SECONDS = 20
+
+
+def run_server(settings: Settings, host: str, port: int) -> None:
+    # An exception, unlike the default action, lets the processes that we started be stopped.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    with ExitStack() as stack:
+        listener = stack.enter_context(_bind(host, port))
+        make_data_dir(settings)
+        store = Store(settings)
+        if settings.broker_url is None:
+            lock = stack.enter_context(sole_use_of(settings.data_dir))
+            prepare_database(settings, may_migrate=True)
+            prepare_kernels(settings)
+            worker = stack.enter_context(closing(WorkerProcess(lock)))
+            service = Service(settings, store, worker)
+            worker.on_finished = service.watcher.poke
+        else:
+            prepare_database(settings, may_migrate=False)
+            service = Service(settings, store, BrokerDoorbell(settings.broker_url))
+        _Server(service, listener).run([listener])
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, service: Service, listener: socket.socket) -> None:
+        config = uvicorn.Config(
+            create_application(service), log_config=None, timeout_graceful_shutdown=_PARTING_SECONDS
+        )
+        super().__init__(config)
+        self._service = service
+        host, port = listener.getsockname()[:2]
+        self._url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        print(_greeting(self._url, self._service.settings), flush=True)
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._service.watcher.release_all()
+        await super().shutdown(sockets)
+
+
+def _bind(host: str, port: int) -> socket.socket:
+    try:
+        family, kind, protocol, _, address = socket.getaddrinfo(
+            _loopback(host), port, type=socket.SOCK_STREAM
+        )[0]
+        listener = socket.socket(family, kind, protocol)
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind(address)
+    except OSError as error:
+        raise CascadenceError(
+            f"Cannot listen on {host} at port {port} ({error.strerror}); choose another --port."
+        ) from None
+    return listener
+
+
+def _loopback(host: str) -> str:
+    try:
+        address = ipaddress.ip_address("127.0.0.1" if host == "localhost" else host)
+    except ValueError:
+        address = None
+    if address is None or not address.is_loopback:
+        raise CascadenceError(
+            f"The host {quoted(host)} is not loopback, and anyone who could reach it could use "
+            "the service; use 127.0.0.1."
+        )
+    return str(address)
+
+
+def _greeting(url: str, settings: Settings) -> str:
+    sample = shlex.quote(f"@{SAMPLE_NETWORK}")
+    upload = f"curl -sS '{url}/v1/graphs?name=village&wait=60' --data-binary {sample}"
+    job = (
+        f"""'{{"analysis":{{"type":"seeds","k":3}},"graph_id":"'$({upload} | cut -d'"' -f4)'"}}'"""
+    )
+    return (
+        f"Cascadence is serving at {url} (API reference: {url}/docs)\n"
+        f"Its data directory is {settings.data_dir}\n\n"
+        "To upload a sample network and choose three people to seed:\n\n"
+        f"  curl -sS '{url}/v1/jobs?wait=60' -d {job}\n"
+    )
