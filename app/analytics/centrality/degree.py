@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from app.analytics.base import Cost
-from app.analytics.centrality.measure import Measure, Scores
+from app.analytics.centrality.measure import Measure, Scores, refuse_extreme_weights
 from app.analytics.run import Run
 from app.graph.model import Graph
 
@@ -18,6 +18,10 @@ class Degree(Measure):
         "out", description="Which arcs count. An undirected edge always counts once."
     )
     weighted: bool = Field(False, description="Add up the arcs' weights instead of counting them.")
+
+    def check(self, graph: Graph) -> None:
+        if self.weighted:
+            refuse_extreme_weights(graph)
 
     def cost_on(self, graph: Graph) -> Cost:
         return Cost(1e-8 * graph.node_count + 1e-9 * graph.arc_count, 32 * graph.node_count)

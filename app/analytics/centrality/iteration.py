@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from pydantic import Field
 
-from app.analytics.centrality.measure import Measure
+from app.analytics.centrality.measure import Measure, refuse_extreme_weights
 from app.analytics.run import Run
 from app.analytics.sweeps import Side
 from app.errors import NotConvergedError
@@ -35,15 +35,15 @@ class IteratedMeasure(Measure):
 
     def check(self, graph: Graph) -> None:
         if self.weighted:
-            graph.refuse_negative_weights("a share of a score (`weighted: false` ignores it)")
+            graph.refuse_negative_weights("a share of a score unless `weighted` is false")
+            refuse_extreme_weights(graph)
 
     def iterate(self, run: Run, step: Callable[[Run], float]) -> None:
         """Repeat `step`, which returns its change, until that is within the tolerance."""
         done = 0.0
         for iteration in range(1, self.max_iterations + 1):
             change = step(run.part(done, done))
-            # NaN ends the loop as well; the analysis then says that the weights overflowed.
-            if not change > self.tolerance:
+            if change <= self.tolerance:
                 return
             digits_won = math.log(change) / math.log(self.tolerance)
             done = max(done, digits_won, iteration / self.max_iterations)

@@ -3,11 +3,16 @@
 from abc import abstractmethod
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from app.analytics.base import Cost, Method
 from app.analytics.run import Run
 from app.arrays import Floats, Nodes
+from app.errors import InvalidInputError
 from app.graph.model import Graph
 from app.spec import Report
+
+_LEAST_WEIGHT, _GREATEST_WEIGHT = 1e-307, 1e290
 
 
 @dataclass(frozen=True)
@@ -31,3 +36,16 @@ class Measure(Method):
 
     @abstractmethod
     def score(self, run: Run) -> Scores: ...
+
+
+def refuse_extreme_weights(graph: Graph) -> None:
+    """Refuse weights that could not be added up, or divided by, within the range of a float."""
+    sizes = np.abs(graph.outgoing.weights)
+    extreme = (sizes > _GREATEST_WEIGHT) | ((sizes < _LEAST_WEIGHT) & (sizes > 0))
+    if extreme.any():
+        arc = int(extreme.argmax())
+        raise InvalidInputError(
+            f"The arc {graph.describe_arc(arc)} has the weight {graph.outgoing.weights[arc]:g}, "
+            f"but this measure needs sizes from {_LEAST_WEIGHT:g} to {_GREATEST_WEIGHT:g}, or 0; "
+            "rescale the weights."
+        )

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from app.analytics.base import Cost
-from app.analytics.centrality.measure import Measure, Scores
+from app.analytics.centrality.measure import Measure, Scores, refuse_extreme_weights
 from app.analytics.centrality.shapley_neighbors import count_game
 from app.analytics.centrality.tallies import Workload, block_seconds, tally
 from app.analytics.centrality.weighted_votes import COALITION_WORTH, share_out
@@ -36,6 +36,7 @@ class ShapleyWeightedThreshold(Measure):
 
     def check(self, graph: Graph) -> None:
         graph.refuse_negative_weights("a vote in `shapley_weighted_threshold`")
+        refuse_extreme_weights(graph)
         check_threshold(graph, self.threshold)
 
     def cost_on(self, graph: Graph) -> Cost:
