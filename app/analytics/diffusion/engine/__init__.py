@@ -1,0 +1,1 @@
+"""Grounding a program into a hypergraph, and finding its fixed points."""

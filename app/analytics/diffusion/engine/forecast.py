@@ -1,0 +1,104 @@
+"""Counts a program's matches without making them, and so without a kernel or their memory.
+
+Where a body's edges form a forest, the count is exact: each leaf hands its number of matches to
+its neighbour. An edge that closes a cycle is left out, and a derived condition is taken to hold,
+so there the count is a guess, and only grounding can tell whether the limit is passed.
+"""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from app.analytics.diffusion.engine.conditions import (
+    Conditions,
+    conditions_of,
+    firing_conditions,
+    refuse_size,
+    size_of_match,
+)
+from app.analytics.diffusion.engine.plan import Optimisations, plan_for
+from app.analytics.diffusion.language.strata import heads_of
+from app.analytics.diffusion.language.syntax import Atom, Call, Expression, Rule, Sum, is_moving
+from app.analytics.diffusion.network import Network
+from app.analytics.diffusion.programs import Problem
+
+# Counting is quick work for the API; once it has passed over this many items, it stops.
+_MOST_ITEMS = 200_000_000
+
+
+class Forecast(NamedTuple):
+    size: float
+    """Of the grounded program, as the limit counts it."""
+    matches: float
+    holders: int
+    monotonic: bool
+
+
+def forecast(problem: Problem) -> Forecast:
+    """Raises `LimitExceededError` if the grounded program is sure to be too large."""
+    plan, network = plan_for(problem, Optimisations()), problem.network
+    derived = set(heads_of([*plan.lower, *plan.upper]))
+    size = sure_size = float(len(heads_of(plan.upper)) * network.node_count)
+    matches, items = 0.0, 0
+    arc_count = max((arcs.sources.size for arcs in network.relations.values()), default=0)
+    for rule in [*plan.upper, *plan.lower]:
+        # Rules for other predicates are grounded only where their heads are read.
+        sure = rule.predicate.text == problem.predicate and not any(
+            is_moving(atom, heads_of(plan.lower)) for atom in rule.atoms()
+        )
+        for sums in _bodies(rule.head, ()):
+            conditions = _conditions(rule, sums, network, derived)
+            items += len(conditions.edges) * arc_count + network.node_count
+            count, exact = (
+                (arc_count, False) if items > _MOST_ITEMS else _count(conditions, network)
+            )
+            matches += count
+            size += count * size_of_match(rule)
+            sure_size += count * size_of_match(rule) * (sure and exact)
+            refuse_size(sure_size, rule)
+    holders = int(np.count_nonzero(network.values_of(problem.predicate)))
+    return Forecast(size, matches, holders, plan.monotonic)
+
+
+def _bodies(expression: Expression, around: tuple[Atom, ...]) -> list[tuple[Atom, ...]]:
+    """What each sum adds to the rule's body, with the sums around it; first, nothing."""
+    found = [around]
+    if isinstance(expression, Sum):
+        found += _bodies(expression.term, (*around, *expression.body))
+    elif isinstance(expression, Call):
+        found += [body for operand in expression.operands for body in _bodies(operand, around)[1:]]
+    return found
+
+
+def _conditions(
+    rule: Rule, sums: Sequence[Atom], network: Network, derived: Collection[str]
+) -> Conditions:
+    conditions = conditions_of([*rule.body, *sums], network, derived)
+    for variable, nodes in firing_conditions(rule, network, derived).allowed.items():
+        conditions.restrict(variable, nodes)
+    return conditions
+
+
+def _count(conditions: Conditions, network: Network) -> tuple[float, bool]:
+    """The number of matches, and whether it is exact."""
+    node_count, edges = network.node_count, list(conditions.edges)
+    ways = {
+        variable: conditions.allowed.get(variable, np.ones(node_count, bool)).astype(float)
+        for variable in conditions.variables
+    }
+    exact = True
+    while edges:
+        ends = [node.text for atom in edges for node in atom.nodes]
+        leaf = min(range(len(ends)), key=lambda place: ends.count(ends[place]))
+        atom = edges.pop(leaf // 2)
+        if ends.count(ends[leaf]) > 1:
+            exact = False
+            continue
+        arcs = conditions.arcs_for(atom, network)
+        near, far = (arcs.targets, arcs.sources) if leaf % 2 else (arcs.sources, arcs.targets)
+        ways[ends[leaf ^ 1]] *= np.bincount(far, ways.pop(ends[leaf])[near], node_count)
+    count = 1.0
+    for counts in ways.values():
+        count = min(count * float(counts.sum()), 1e30)
+    return count, exact

@@ -1,0 +1,110 @@
+"""Trials: set the property at some atoms, find the fixed point, measure it, and undo it.
+
+A trial costs what it touches and not the size of the graph: each cell that changes goes on a
+trail, and only the trail is measured and put back. The answer does not depend on the trials that
+the workspace held before. Kang et al. 2016, Algorithm 2.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from app.analytics.diffusion.engine.best_first import settle_best_first
+from app.analytics.diffusion.engine.hypergraph import Hypergraph, Start
+from app.analytics.diffusion.engine.rounds import enlist, play_rounds
+from app.analytics.diffusion.engine.workspace import HEADS, RISING, ROUNDS, STEPS, TRAIL, Workspace
+from app.arrays import Floats, Words
+from app.jit import inline, kernel
+
+
+class Settling(NamedTuple):
+    best_first: bool
+    last_round: int
+
+
+class Yardstick(NamedTuple):
+    """What a trial is measured against."""
+
+    values: Floats
+    """The fixed point of the network as it is."""
+    worths: Floats
+    """How much each atom counts; 0 for those of other predicates than the property."""
+
+
+@kernel
+def try_each(
+    graph: Hypergraph,
+    start: Start,
+    work: Workspace,
+    settling: Settling,
+    yardstick: Yardstick,
+    atoms: Words,
+    value: float,
+    steps: int,
+    changes: Floats,
+) -> int:
+    """Fill `changes` with what starting each atom at `value` does to all the others.
+
+    Gives how many were done in about `steps` steps; or -1 - that, if the next was left unsettled
+    in the workspace.
+    """
+    work.counts[STEPS] = 0
+    for place in range(atoms.size):
+        if work.counts[STEPS] > steps:
+            return place
+        begin(start, work, atoms[place : place + 1], value)
+        if not advance(graph, work, settling, 2 * steps):
+            return -1 - place
+        changes[place] = conclude(graph, start, work, yardstick, np.int64(atoms[place]).item())
+    return atoms.size
+
+
+@kernel
+def begin(start: Start, work: Workspace, atoms: Words, value: float) -> None:
+    """Prepare the first round, with the distinct `atoms` starting at `value`."""
+    counts = work.counts
+    counts[ROUNDS] = 0
+    counts[STEPS] += start.holders.size + start.moved.size
+    for place in range(start.holders.size):
+        _rise(work, start.holders[place], start.holdings[place])
+    for atom in atoms:
+        _rise(work, atom, value)
+    for link in start.ready:
+        enlist(work.heads, work.link_waits, counts, HEADS, link)
+    for atom in start.moved:
+        enlist(work.trail, work.on_trail, counts, TRAIL, atom)
+
+
+@inline
+def _rise(work: Workspace, atom: np.uint32, value: float) -> None:
+    if work.proposed[atom] == 0:
+        work.rising[work.counts[RISING]] = atom
+        work.counts[RISING] += 1
+    work.proposed[atom] = value
+
+
+@kernel
+def advance(graph: Hypergraph, work: Workspace, settling: Settling, last_step: int) -> bool:
+    """Whether the fixed point was reached. If not, another call takes it further."""
+    if settling.best_first:
+        return settle_best_first(graph, work, last_step)
+    return play_rounds(graph, work, last_step, settling.last_round)
+
+
+@kernel
+def conclude(
+    graph: Hypergraph, start: Start, work: Workspace, yardstick: Yardstick, left_out: int
+) -> float:
+    """The change in the property over all atoms but one. The workspace is back at the start."""
+    change = 0.0
+    for place in range(work.counts[TRAIL]):
+        cell = work.trail[place]
+        if cell >= graph.atom_count:
+            inner = cell - graph.atom_count
+            work.high[inner], work.low[inner] = start.high[inner], start.low[inner]
+        elif cell != left_out:
+            change += yardstick.worths[cell] * (work.values[cell] - yardstick.values[cell])
+        work.values[cell] = start.values[cell]
+        work.on_trail[cell] = 0
+    work.counts[TRAIL] = 0
+    return change

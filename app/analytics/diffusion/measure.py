@@ -1,0 +1,185 @@
+"""The `diffusion` measure, and what it adds to a centrality result."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from app.analytics.base import Cost, Ranking
+from app.analytics.centrality.measure import Measure, Scores
+from app.analytics.centrality.structural import StructuralMeasure
+from app.analytics.diffusion.engine.conditions import MAX_GROUNDED_SIZE
+from app.analytics.diffusion.engine.forecast import Forecast, forecast
+from app.analytics.diffusion.engine.solver import Solver
+from app.analytics.diffusion.language.syntax import near_spelling
+from app.analytics.diffusion.methods import (
+    CoarsenedDiffusion,
+    Coarsening,
+    DiffusionMethod,
+    ExactDiffusion,
+    TopCount,
+)
+from app.analytics.diffusion.programs import AnyProgram, Flickr, RuleProgram
+from app.analytics.diffusion.scoring import WholeGraph
+from app.analytics.fields import NodeList
+from app.analytics.run import Run
+from app.arrays import Nodes
+from app.errors import InvalidInputError, quoted
+from app.graph.model import Graph
+from app.spec import Report, Spec
+
+MAX_COMPARED = 20
+_DEFAULT_K = 10
+
+
+class ListedNodes(Spec):
+    """Nodes that you chose yourself. All of them count, however many they are."""
+
+    type: Literal["nodes"] = "nodes"
+    nodes: NodeList = Field(description="Their ids.")
+
+
+class JointSpread(Report):
+    ranking: str = Field(description="The `type` of what chose the nodes.")
+    nodes: list[str]
+    spread: float = Field(
+        description="How far the property's total over all nodes, these included, rises above "
+        "`baseline` when these nodes are given it together."
+    )
+
+
+class DiffusionReport(Report):
+    monotonic: bool = Field(description="It was proved that no head falls as values rise.")
+    dwindling: bool = Field(description="It was proved that no head exceeds a value it reads.")
+    nodes_filtered_out: int = Field(description="Nodes with no part in any rule; they score 0.")
+    baseline: float = Field(description="The property's total at the fixed point, unaided.")
+    top: JointSpread = Field(description="The k best nodes.")
+    compared: list[JointSpread] = Field(description="One for each item of `compare`, in order.")
+    coarsening: Coarsening | None = Field(description="Set by the method `coarsened`.")
+
+
+class Diffusion(Measure):
+    """How much more of a property the other nodes get, under a program, when a node has it."""
+
+    type: Literal["diffusion"] = "diffusion"
+    property: str = Field(
+        "p",
+        max_length=1000,
+        description="What spreads. A node attribute of this name says who has it at the start.",
+    )
+    program: AnyProgram = Field(Flickr(), description="How it spreads.")
+    method: DiffusionMethod = Field(ExactDiffusion(), description="How to find the scores.")
+    k: TopCount | None = Field(
+        None,
+        description="How many of each ranking's best nodes are tried together. If not set, "
+        f"the k of `coarsened`, or else {_DEFAULT_K}.",
+    )
+    compare: tuple[Annotated[StructuralMeasure | ListedNodes, Field(discriminator="type")], ...] = (
+        Field((), max_length=MAX_COMPARED, description="Other rankings to try under the program.")
+    )
+
+    @classmethod
+    def examples(cls) -> Iterator[dict[str, Any]]:
+        text = "p(V): X / sum{1 | edge(T, V): Y} <- edge(U, V): W, edge(V, U): Z, p(U): X."
+        yield {"program": {"type": "rules", "text": text}, "method": {"type": "coarsened"}}
+
+    def check(self, graph: Graph) -> None:
+        self._forecast(graph)
+        if isinstance(self.method, CoarsenedDiffusion) and self._top_count() > self.method.k:
+            raise InvalidInputError(
+                f"`k` is {self.k}, but `coarsened` ranks only {self.method.k} nodes; "
+                "raise the method's `k`, or leave this one out.",
+                field="k",
+            )
+        for other in self.compare:
+            if isinstance(other, ListedNodes):
+                graph.find_nodes(other.nodes, "compare")
+            else:
+                other.check(graph)
+
+    def cost_on(self, graph: Graph) -> Cost:
+        size, matches, holders, monotonic = self._forecast(graph)
+        size, nodes = min(size, MAX_GROUNDED_SIZE), graph.node_count
+        matches = min(matches, size)
+        # How far a trial reaches is not known before it runs. With few matches for each node it
+        # stays near its start; with many, most trials cover a good part of the hypergraph.
+        reach = min(1.0, (matches / max(graph.arc_count, 1)) ** 2 * math.tanh(matches / nodes) ** 4)
+        trials = min(nodes, matches) * reach + (
+            holders if monotonic else 0.01 * nodes * (holders > 0)
+        )
+        cost = Cost(
+            core_seconds=5e-9 * size + 1e-8 * graph.arc_count + 2e-9 * matches * trials,
+            shared_bytes=10 * size + 24 * graph.arc_count + 100 * nodes,
+            bytes_per_thread=17 * matches + 100 * nodes,
+            cheaper="give the program a condition that fewer nodes meet",
+        )
+        others = (other for other in self.compare if not isinstance(other, ListedNodes))
+        return sum((other.cost_on(graph) for other in others), cost)
+
+    def score(self, run: Run) -> Scores:
+        self._warn_of_misspelling(run)
+        whole = WholeGraph(self.program, self.property)
+        shares = np.linspace(0, 1, len(self.compare) + 2).tolist()
+        scores, coarsening = self.method.solve(run.part(0, shares[1]), whole)
+        solver = whole.solver(run.graph, partial(run.report, shares[1]))
+        top = _joint_spread(run.part(0, shares[1]), solver, self.type, self._best(scores))
+        compared = []
+        for place, other in enumerate(self.compare, start=1):
+            part = run.part(shares[place], shares[place + 1])
+            if isinstance(other, ListedNodes):
+                nodes = run.graph.find_nodes(list(dict.fromkeys(other.nodes)), "compare")
+            else:
+                nodes = self._best(other.score(part))
+            compared.append(_joint_spread(part, solver, other.type, nodes))
+        if not scores.values.any():
+            run.warn(
+                "Every node scores 0: giving one node the property changes no other. Check the "
+                "direction of the arcs, the conditions, and who has the property at the start."
+            )
+        report = DiffusionReport(
+            monotonic=solver.plan.monotonic,
+            dwindling=solver.plan.dwindling,
+            nodes_filtered_out=int(np.count_nonzero(solver.signatures == 0)),
+            baseline=solver.base.sum(),
+            top=top,
+            compared=compared,
+            coarsening=coarsening,
+        )
+        return Scores(scores.values, scored=scores.scored, details={"diffusion": report})
+
+    def _forecast(self, graph: Graph) -> Forecast:
+        return graph.derived.get(
+            (self.program, self.property, "forecast"),
+            lambda: forecast(self.program.pose(graph, self.property)),
+        )
+
+    def _top_count(self) -> int:
+        return self.k or (
+            self.method.k if isinstance(self.method, CoarsenedDiffusion) else _DEFAULT_K
+        )
+
+    def _best(self, scores: Scores) -> Nodes:
+        count, values, among = self._top_count(), scores.values, scores.scored
+        if among is None and count < values.size:
+            among = np.flatnonzero(values >= np.partition(values, -count)[-count]).astype(np.uint32)
+        return Ranking.of(values, among=among).nodes[:count]
+
+    def _warn_of_misspelling(self, run: Run) -> None:
+        attributes = run.graph.attributes
+        if isinstance(self.program, RuleProgram) or self.property in attributes:
+            return
+        if near := near_spelling(self.property, attributes):
+            run.warn(
+                f"The graph has no attribute {quoted(self.property)}, so no node has the property "
+                f"at the start; if you meant {quoted(near)}, set `property` to that."
+            )
+
+
+def _joint_spread(run: Run, solver: Solver, ranking: str, nodes: Nodes) -> JointSpread:
+    spread = solver.spread(nodes, partial(run.report, 1.0))
+    return JointSpread(
+        ranking=ranking, nodes=run.graph.names.take(nodes).to_pylist(), spread=spread
+    )
