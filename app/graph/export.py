@@ -70,7 +70,8 @@ def _labelled_arcs(graph: Graph) -> Iterator[tuple[str | None, Arcs]]:
     """Each label's arcs, then whatever weight the labels leave over."""
     for label, arcs in graph.labels.items():
         for start in range(0, arcs.sources.size, _BATCH_ROWS):
-            yield label, Arcs(*(array[start : start + _BATCH_ROWS] for array in arcs))
+            part = slice(start, start + _BATCH_ROWS)
+            yield label, Arcs(arcs.sources[part], arcs.targets[part], arcs.weights[part])
     offsets, neighbors, weights = graph.outgoing
     for start in range(0, graph.arc_count, _BATCH_ROWS):
         stop = min(start + _BATCH_ROWS, graph.arc_count)

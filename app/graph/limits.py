@@ -4,6 +4,8 @@ from pydantic import BaseModel, Field
 
 from app.errors import LimitExceededError
 
+_HARMLESS_BYTES = 64 * 2**20
+
 
 class GraphLimits(BaseModel):
     """Each field is also a setting: `max_nodes` is CASCADENCE_MAX_NODES."""
@@ -35,12 +37,20 @@ class GraphLimits(BaseModel):
 
     def enforce(self, limit: str, amount: float, subject: str) -> None:
         """`subject` completes "… is over the limit", as in "The number of nodes"."""
-        allowed = getattr(self, limit)
-        if amount > allowed:
-            raise LimitExceededError(
-                f"{subject} is over the limit of {allowed:,}; send less, or have the setting "
-                f"CASCADENCE_{limit.upper()} raised."
-            )
+        if amount > getattr(self, limit):
+            raise self.refusal(limit, subject)
+
+    def refusal(self, limit: str, subject: str) -> LimitExceededError:
+        return LimitExceededError(
+            f"{subject} is over the limit of {getattr(self, limit):,}; send less, or have the "
+            f"setting CASCADENCE_{limit.upper()} raised."
+        )
+
+    def check_unpacked(self, unpacked_bytes: int, packed_bytes: int) -> None:
+        self.enforce("max_unpacked_bytes", unpacked_bytes, "The unpacked size in bytes")
+        if unpacked_bytes > _HARMLESS_BYTES:
+            ratio = unpacked_bytes / packed_bytes
+            self.enforce("max_compression_ratio", ratio, "The file's compression ratio")
 
 
 DEFAULT_LIMITS = GraphLimits()

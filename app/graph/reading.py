@@ -47,6 +47,7 @@ def _add_node_table(table: Path | Source | None, draft: Draft, stack: ExitStack)
     try:
         if isinstance(table, Path):
             table = stack.enter_context(unpacked(table, context))
+            table = table.node_table or table
         grid = stack.enter_context(open_grid(table, context)) if table else draft.node_grid
         if grid:
             read_node_table(grid.node_table or grid, context, draft)

@@ -5,10 +5,22 @@ from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
 from app.errors import InvalidInputError
+from app.graph.readers import (
+    dictionary_list,
+    gexf,
+    gml,
+    graphml,
+    matrix_market,
+    node_link,
+    pajek,
+    parquet,
+    workbook,
+)
 from app.graph.readers.context import Context
 from app.graph.readers.delimited import DelimitedGrid
 from app.graph.readers.draft import Draft
 from app.graph.readers.grid import Grid
+from app.graph.readers.markup import is_xml
 from app.graph.readers.options import FormatName
 from app.graph.readers.source import Source
 
@@ -27,10 +39,26 @@ class GraphFormat(NamedTuple):
     read: Callable[[Source, Draft], None]
 
 
-_TEXT = TableFormat(lambda _: True, lambda source, context, _: DelimitedGrid(source, context))
+def _open_text(source: Source, context: Context, _: ExitStack) -> Grid:
+    if context.options.format is None and is_xml(source):
+        raise InvalidInputError("The file is XML of another kind; send GraphML or GEXF.")
+    if dictionary_list.recognises(source):
+        return dictionary_list.DictionaryGrid(source, context)
+    return DelimitedGrid(source, context)
+
+
+_TEXT = TableFormat(lambda _: True, _open_text)
 
 # The first that recognises a file reads it.
 FORMATS: dict[FormatName, TableFormat | GraphFormat] = {
+    "xlsx": TableFormat(workbook.recognises, workbook.open_sheet),
+    "parquet": TableFormat(parquet.recognises, parquet.ParquetGrid),
+    "matrix_market": GraphFormat(matrix_market.recognises, matrix_market.read),
+    "graphml": GraphFormat(graphml.recognises, graphml.read),
+    "gexf": GraphFormat(gexf.recognises, gexf.read),
+    "node_link": GraphFormat(node_link.recognises, node_link.read),
+    "pajek": GraphFormat(pajek.recognises, pajek.read),
+    "gml": GraphFormat(gml.recognises, gml.read),
     "edge_list": _TEXT,
     "csv": _TEXT,
 }

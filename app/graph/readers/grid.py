@@ -56,8 +56,6 @@ class Grid(ABC):
     """Whether whitespace alone parts the cells, so that a name with a space falls apart."""
     quotes = False
     """Whether the first rows use quotation marks."""
-    typed = False
-    """Whether numbers are stored as numbers, so that their decimal mark is in no doubt."""
     node_table: "Grid | None" = None
     """The node table that came in the same workbook."""
 
@@ -74,6 +72,15 @@ def trimmed_row(line: int, cells: Iterable[str]) -> Row:
     while kept and not kept[-1]:
         kept.pop()
     return Row(line, kept)
+
+
+def head_of(batches: Iterable[Rows]) -> list[Row]:
+    """The first rows of the first batch that has any."""
+    for lines, columns in batches:
+        if lines.size:
+            cells = zip(*(column[:HEAD_ROWS].to_pylist() for column in columns), strict=True)
+            return list(map(trimmed_row, lines[:HEAD_ROWS].tolist(), cells))
+    return []
 
 
 def batched(rows: Iterable[Row], width: int, wanted: Sequence[int], unit: str) -> Iterator[Rows]:

@@ -18,11 +18,11 @@ from typing import IO, Any
 
 from app.errors import InvalidInputError, quoted
 from app.graph.readers.context import Context, listed
+from app.graph.readers.options import NO_OPTIONS
 
 _HEAD_BYTES = 2**16
 _MOST_LAYERS = 4
 _MOST_MEMBERS = 10_000
-_ALWAYS_UNPACKED_BYTES = 64 * 2**20
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
     "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
@@ -34,6 +34,9 @@ _UNREADABLE = {
     rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": "packed with zstd, 7z or RAR; use gzip, xz or zip",
     rb"%PDF-\d|\x89PNG|\xff\xd8\xff": "a PDF or a picture; send the network's data",
     rb"\x80[\x02-\x05]": "a Python pickle, which is never opened; save it as GraphML or CSV",
+    rb"(?i)\s*<(!doctype html|html)\b": "a web page; download the data that it links to",
+    rb"\s*(strict )?(di)?graph\s*(\S+\s*)?\{\s": "in Graphviz's DOT; save it as GraphML or CSV",
+    rb"(?i)nodedef>|dl\s+n\s*=": "in the GDF or DL format; save it as GraphML or CSV",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the real file with `git lfs pull`",
 }
 _DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
@@ -92,9 +95,16 @@ def unpacked(path: Path, context: Context) -> Iterator[Source]:
 
 
 def choose_parts(
-    names: Sequence[str], wanted: str | None, option: str, context: Context
+    names: Sequence[str],
+    wanted: str | None,
+    option: str,
+    context: Context,
+    likely: Sequence[str] = (),
 ) -> tuple[str, str | None]:
-    """Of an archive's files or a workbook's sheets: the one to read, and its node table if any."""
+    """Of an archive's files or a workbook's sheets: the one to read, and its node table if any.
+
+    The `likely` ones are taken to hold edges when no name says so.
+    """
     if wanted is not None:
         matches = [name for name in names if wanted in (name, PurePosixPath(name).name)]
         if not matches:
@@ -110,7 +120,7 @@ def choose_parts(
     stems = {name: PurePosixPath(name).name for name in names}
     edges = [name for name in names if _EDGE_PART.search(stems[name])]
     nodes = [name for name in names if name not in edges and _NODE_PART.search(stems[name])]
-    edges = edges or [name for name in names if name not in nodes]
+    edges = edges or [name for name in likely or names if name not in nodes]
     if len(edges) != 1:
         raise InvalidInputError(
             f"The file holds {listed(names)}; say which has the edges with `{option}`.",
@@ -156,10 +166,7 @@ class _Unpacking(io.RawIOBase):
             data = self._stream.read(len(buffer))
         buffer[: len(data)] = data
         self._given += len(data)
-        self._limits.enforce("max_unpacked_bytes", self._given, "The unpacked size in bytes")
-        if self._given > _ALWAYS_UNPACKED_BYTES:
-            ratio = self._given / self._packed_bytes
-            self._limits.enforce("max_compression_ratio", ratio, "The file's compression ratio")
+        self._limits.check_unpacked(self._given, self._packed_bytes)
         return len(data)
 
 
@@ -185,7 +192,7 @@ def _unwrap(source: Source, context: Context, stack: ExitStack, layers: int) -> 
         raise InvalidInputError(f"The file is packed over {_MOST_LAYERS} times; unpack it first.")
     content = _unwrap(inner, context, stack, layers - 1)
     if inner.node_table:
-        alone = Context(type(context.options)(), context.limits)
+        alone = Context(NO_OPTIONS, context.limits)
         content.node_table = _unwrap(inner.node_table, alone, stack, layers - 1)
     return content
 

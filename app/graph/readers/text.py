@@ -81,7 +81,7 @@ def line_pieces(source: Source, context: Context) -> Generator[Piece, None, None
         while len(text) - start > longest:
             if (end := text.rfind(b"\n", start, start + longest + 1)) < 0:
                 subject = f"The length in bytes of line {line + count_lines(text[:start])}"
-                context.limits.enforce("max_line_bytes", longest + 1, subject)
+                raise context.limits.refusal("max_line_bytes", subject)
             start = end + 1
         cut = text.rfind(b"\n") + 1
         text, rest = text[:cut], text[cut:]
