@@ -13,16 +13,23 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
+from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _ROOT = Path(__file__).parents[1]
 _OWN_IMPORT = re.compile(rb"^from ((?:app|workers)[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 
 CACHE_DIRECTORY = Path(
     os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("cascadence") / "kernels"
 )
+
+# Casts for kernels. An unsigned index spares numba's test for a negative one.
+signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint64)
 
 
 def kernel(function: _Function) -> _Function:
@@ -32,14 +39,20 @@ def kernel(function: _Function) -> _Function:
     source = Path(function.__code__.co_filename)
     numba.config.CACHE_DIR = str(CACHE_DIRECTORY / source_fingerprint(source))
     try:
-        return cast(_Function, numba.njit(nogil=True, cache=True, error_model="numpy")(function))
+        dispatcher = numba.njit(function, nogil=True, cache=True, **_OPTIONS)
     finally:
         numba.config.CACHE_DIR = previous
+    # Left alone, numba compiles a callee anew for each constant that a kernel passes it.
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda types, named: resolve(
+        tuple(map(numba.types.unliteral, types)), named
+    )
+    return cast(_Function, dispatcher)
 
 
 def inline(function: _Function) -> _Function:
-    """Compile a small helper into each kernel that calls it. Not for calls from Python."""
-    return cast(_Function, numba.njit(forceinline=True, error_model="numpy")(function))
+    """Compile a small helper into each kernel that calls it. To Python it stays plain Python."""
+    return cast(_Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 @cache
