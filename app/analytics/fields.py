@@ -28,6 +28,7 @@ RandomSeed = Annotated[int, Field(ge=0, le=MAX_EXACT_INTEGER)]
 Samples = Annotated[int, Field(ge=1, le=MAX_SAMPLES)]
 Steps = Annotated[int, Field(ge=0, le=MAX_STEPS)]
 Chance = Annotated[float, Field(ge=0, le=1)]
+Delta = Annotated[float, Field(ge=1e-15, le=0.5)]
 
 
 class NodeAttribute(Spec):
@@ -72,10 +73,10 @@ def node_values(
     if not isinstance(value, NodeAttribute):
         return np.full(graph.node_count, float(value))
     values = attribute_values(graph, value.name, field, missing)
-    if values[lowest := int(values.argmin())] < 0:
+    if values[node := int((values < 0).argmax())] < 0:
         raise InvalidInputError(
-            f"`{field}` cannot be negative, but {quoted(value.name)} is {values[lowest]:g} for "
-            f"node {quoted(graph.name_of(lowest))}; correct the node table.",
+            f"`{field}` cannot be negative, but {quoted(value.name)} is {values[node]:g} for "
+            f"node {quoted(graph.name_of(node))}; correct the node table.",
             field=field,
         )
     return values

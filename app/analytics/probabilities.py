@@ -10,7 +10,7 @@ from app.analytics.fields import Chance, RandomSeed
 from app.arrays import Floats, frozen
 from app.errors import InvalidInputError
 from app.graph.csr import transposed_values
-from app.graph.model import Graph
+from app.graph.model import Adjacency, Graph
 from app.randomness import stream_key
 from app.spec import Spec
 
@@ -25,16 +25,22 @@ class Scheme(Spec):
     def compute(self, graph: Graph) -> Floats:
         """The chances in the order of `graph.outgoing`, afresh and with no kernel."""
 
+    def compute_incoming(self, graph: Graph) -> Floats:
+        """The chances in the order of `graph.incoming`, afresh."""
+        return transposed_values(graph.outgoing, self.compute(graph))
+
+    def totals_into(self, graph: Graph) -> Floats:
+        """The sum of the chances into each node, with no kernel."""
+        totals = np.bincount(graph.outgoing.neighbors, self.compute(graph), graph.node_count)
+        return np.asarray(totals, np.float64)
+
     def outgoing(self, graph: Graph) -> Floats:
         """The chances in the order of `graph.outgoing`, kept warm."""
         return graph.derived.get((self, "outgoing"), lambda: frozen(self.compute(graph)))
 
     def incoming(self, graph: Graph) -> Floats:
         """The chances in the order of `graph.incoming`, kept warm."""
-        return graph.derived.get(
-            (self, "incoming"),
-            lambda: frozen(transposed_values(graph.outgoing, self.compute(graph))),
-        )
+        return graph.derived.get((self, "incoming"), lambda: frozen(self.compute_incoming(graph)))
 
 
 class WeightedCascade(Scheme):
@@ -46,10 +52,22 @@ class WeightedCascade(Scheme):
         graph.refuse_negative_weights("a share in `weighted_cascade` probabilities")
 
     def compute(self, graph: Graph) -> Floats:
+        return self._shares(graph.outgoing, self._in_weights(graph)[graph.outgoing.neighbors])
+
+    def compute_incoming(self, graph: Graph) -> Floats:
+        return self._shares(
+            graph.incoming, self._in_weights(graph).repeat(graph.incoming.degrees())
+        )
+
+    @staticmethod
+    def _in_weights(graph: Graph) -> Floats:
         totals = graph.incoming.strengths()
         totals[totals == 0] = 1
-        chances = totals[graph.outgoing.neighbors]
-        return np.divide(graph.outgoing.weights if graph.weighted else 1, chances, out=chances)
+        return totals
+
+    @staticmethod
+    def _shares(arcs: Adjacency, totals: Floats) -> Floats:
+        return np.divide(arcs.weights if arcs.weights.size else 1, totals, out=totals)
 
 
 class UniformProbability(Scheme):
@@ -60,6 +78,12 @@ class UniformProbability(Scheme):
 
     def compute(self, graph: Graph) -> Floats:
         return np.full(graph.arc_count, self.value)
+
+    def compute_incoming(self, graph: Graph) -> Floats:
+        return self.compute(graph)
+
+    def totals_into(self, graph: Graph) -> Floats:
+        return np.multiply(graph.incoming.degrees(), self.value, dtype=np.float64)
 
 
 class WeightProbability(Scheme):

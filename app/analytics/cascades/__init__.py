@@ -1,0 +1,1 @@
+"""The diffusion models, and the sampling of their cascades forwards and backwards."""

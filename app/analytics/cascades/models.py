@@ -1,0 +1,81 @@
+"""The diffusion models. A new one is a class here that says which arcs are live together."""
+
+from abc import abstractmethod
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from app.analytics.cascades.network import (
+    Network,
+    heard_network,
+    independent_network,
+    listening_network,
+)
+from app.analytics.probabilities import Probability, WeightedCascade
+from app.errors import InvalidInputError, quoted
+from app.graph.model import Graph
+from app.spec import Spec
+
+# Weights typed to six decimals, such as 0.166667 six times, pass 1 by about this much.
+_ROUNDING = 1e-5
+
+
+class DiffusionModel(Spec):
+    probability: Probability = Field(WeightedCascade(), description="Each arc's chance.")
+
+    def check(self, graph: Graph) -> None:
+        self.probability.check(graph)
+
+    def forward(self, graph: Graph) -> Network:
+        """The network for following influence along the arcs, kept warm."""
+        return graph.derived.get((self, "forward"), lambda: self._build_forward(graph))
+
+    def backward(self, graph: Graph) -> Network:
+        """The network for tracing influence back to its sources, kept warm."""
+        return graph.derived.get((self, "backward"), lambda: self._build_backward(graph))
+
+    @abstractmethod
+    def _build_forward(self, graph: Graph) -> Network: ...
+
+    @abstractmethod
+    def _build_backward(self, graph: Graph) -> Network: ...
+
+
+class IndependentCascade(DiffusionModel):
+    """A newly active node gets one try on each out-neighbour."""
+
+    type: Literal["independent_cascade"] = "independent_cascade"
+
+    def _build_forward(self, graph: Graph) -> Network:
+        return independent_network(graph.outgoing, self.probability.compute(graph))
+
+    def _build_backward(self, graph: Graph) -> Network:
+        return independent_network(graph.incoming, self.probability.compute_incoming(graph))
+
+
+class LinearThreshold(DiffusionModel):
+    """A node turns active when the chances of its active in-neighbours reach a random threshold."""
+
+    type: Literal["linear_threshold"] = "linear_threshold"
+
+    def check(self, graph: Graph) -> None:
+        super().check(graph)
+        if isinstance(self.probability, WeightedCascade):
+            return
+        totals = self.probability.totals_into(graph)
+        if totals[node := int(totals.argmax())] > 1 + _ROUNDING:
+            raise InvalidInputError(
+                f"Under `linear_threshold` the probabilities into a node may add up to 1 at most, "
+                f"but those into {quoted(graph.name_of(node))} add up to {totals[node]:.6g}; use "
+                "`weighted_cascade`, or smaller probabilities.",
+                field="model.probability",
+            )
+
+    def _build_forward(self, graph: Graph) -> Network:
+        return heard_network(graph.outgoing, self.probability.compute(graph))
+
+    def _build_backward(self, graph: Graph) -> Network:
+        return listening_network(graph.incoming, self.probability.compute_incoming(graph))
+
+
+AnyModel = Annotated[IndependentCascade | LinearThreshold, Field(discriminator="type")]

@@ -1,0 +1,146 @@
+"""A vector of sixteen 32-bit words, for kernels.
+
+Most nodes have too few arcs for the compiler's own vectorised loops to start, and it cannot pack
+the lanes that pass a test. These operations are plain LLVM vector instructions, so every processor
+runs them, with the same results.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+WIDTH = 16
+
+Vector = Any
+
+_WORD, _LONG = ir.IntType(32), ir.IntType(64)
+_WORDS = ir.VectorType(_WORD, WIDTH)
+_FLAGS = ir.VectorType(ir.IntType(1), WIDTH)
+_VECTOR = type("VectorType", (types.Type,), {})("Vector")
+
+register_model(type(_VECTOR))(lambda manager, kind: models.PrimitiveModel(manager, kind, _WORDS))
+
+
+def _instruction(result: Any, *parameters: Any) -> Callable[[Callable[..., Any]], Any]:
+    """Make a kernel function of `emit(context, builder, *arguments)`.
+
+    A parameter of None is an array, and `emit` gets the address of its first element.
+    """
+
+    def decorate(emit: Callable[..., Any]) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, packed: Any) -> Any:
+            given = signature.args[0].types
+            values = cgutils.unpack_tuple(builder, packed[0], len(given))
+            arguments = [
+                context.make_array(kind)(context, builder, value).data
+                if wanted is None
+                else context.cast(builder, value, kind, wanted)
+                for value, kind, wanted in zip(values, given, parameters, strict=True)
+            ]
+            return emit(context, builder, *arguments)
+
+        def typed(typing_context: Any, *given: Any) -> Any:
+            return result(types.StarArgTuple.from_types(given)), generate
+
+        return intrinsic(typed)
+
+    return decorate
+
+
+def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+
+def _vector_at(builder: Any, array: Any, index: Any) -> Any:
+    return builder.bitcast(builder.gep(array, [index]), _WORDS.as_pointer())
+
+
+@_instruction(_VECTOR, types.uint32)
+def splat(context: Any, builder: Any, word: Any) -> Any:
+    """The low 32 bits of a number, in every lane."""
+    first = builder.insert_element(_WORDS(ir.Undefined), word, _WORD(0))
+    return builder.shuffle_vector(first, first, _WORDS([0] * WIDTH))
+
+
+@_instruction(_VECTOR, types.uint32)
+def multiples(context: Any, builder: Any, word: Any) -> Any:
+    """0, word, 2·word and so on."""
+    first = builder.insert_element(_WORDS(ir.Undefined), word, _WORD(0))
+    spread = builder.shuffle_vector(first, first, _WORDS([0] * WIDTH))
+    return builder.mul(spread, _WORDS(list(range(WIDTH))))
+
+
+@_instruction(_VECTOR, None, types.int64)
+def load(context: Any, builder: Any, array: Any, index: Any) -> Any:
+    """`array[index : index + WIDTH]`, which must all exist."""
+    return builder.load(_vector_at(builder, array, index), align=4)
+
+
+@_instruction(types.int64, _VECTOR, _VECTOR)
+def below(context: Any, builder: Any, left: Any, right: Any) -> Any:
+    """A bit for each lane in which `left < right`, unsigned."""
+    flags = builder.icmp_unsigned("<", left, right)
+    return builder.zext(builder.bitcast(flags, ir.IntType(WIDTH)), _LONG)
+
+
+@_instruction(types.int64, None, types.int64, _VECTOR, types.int64)
+def append(context: Any, builder: Any, array: Any, count: Any, vector: Any, lanes: Any) -> Any:
+    """Put the lanes whose bits are set at `array[count:]`, and give the new count.
+
+    It may overwrite all of `array[count : count + WIDTH]`.
+    """
+    if "+avx512f" in context.codegen().magic_tuple()[2].split(","):
+        flags = builder.bitcast(builder.trunc(lanes, ir.IntType(WIDTH)), _FLAGS)
+        name = f"llvm.x86.avx512.mask.compress.v{WIDTH}i32"
+        packed = _call(builder, name, _WORDS, vector, vector, flags)
+        builder.store(packed, _vector_at(builder, array, count), align=4)
+    else:
+        _append_one_by_one(builder, builder.gep(array, [count]), vector, lanes)
+    return builder.add(count, builder.ctpop(lanes))
+
+
+def _append_one_by_one(builder: Any, place: Any, vector: Any, lanes: Any) -> None:
+    words = builder.bitcast(cgutils.alloca_once_value(builder, vector), _WORD.as_pointer())
+    left, cursor = (cgutils.alloca_once_value(builder, start) for start in (lanes, place))
+    step, done = builder.append_basic_block(), builder.append_basic_block()
+    builder.cbranch(cgutils.is_not_null(builder, lanes), step, done)
+    builder.position_at_end(step)
+    bits, target = builder.load(left), builder.load(cursor)
+    builder.store(builder.load(builder.gep(words, [builder.cttz(bits, cgutils.true_bit)])), target)
+    builder.store(builder.gep(target, [_LONG(1)]), cursor)
+    bits = builder.and_(bits, builder.sub(bits, _LONG(1)))
+    builder.store(bits, left)
+    builder.cbranch(cgutils.is_not_null(builder, bits), step, done)
+    builder.position_at_end(done)
+
+
+@_instruction(types.void, None, types.int64)
+def prefetch(context: Any, builder: Any, array: Any, index: Any) -> Any:
+    """Start `array[index]` on its way into the cache."""
+    address = builder.bitcast(builder.gep(array, [index]), cgutils.voidptr_t)
+    _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _WORD(0), _WORD(3), _WORD(1))
+    return context.get_dummy_value()
+
+
+def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
+    apply = _instruction(_VECTOR, _VECTOR, _VECTOR)(
+        lambda context, builder, left, right: getattr(builder, instruction)(left, right)
+    )
+    overload(symbol, jit_options={"forceinline": True})(
+        lambda left, right: (lambda left, right: apply(left, right)) if left == _VECTOR else None
+    )
+
+
+_define_operator(operator.add, "add")
+_define_operator(operator.sub, "sub")
+_define_operator(operator.mul, "mul")
+_define_operator(operator.xor, "xor")
+_define_operator(operator.or_, "or_")
+_define_operator(operator.lshift, "shl")
+_define_operator(operator.rshift, "lshr")

@@ -1,0 +1,98 @@
+"""The quality of the coins: exact laws, and independence between arcs and between samples."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from app.analytics.blocks import ThreadExecutor
+from app.analytics.cascades.forward import Pace, simulate
+from app.analytics.cascades.models import IndependentCascade, LinearThreshold
+from app.analytics.cascades.process import Process
+from app.analytics.cascades.reverse import ReverseSampler
+from app.analytics.run import Run
+from app.randomness import stream_key
+from tests.support.exact import BY_WEIGHT, Exact, weighted_cascade
+from tests.support.graphs import make_graph, random_graph
+
+MODELS = {"independent_cascade": IndependentCascade, "linear_threshold": LinearThreshold}
+EXECUTOR = ThreadExecutor(2)
+
+
+def tally(graph, model, seeds, samples, pace=None, random_seed=1):
+    run, seeds = Run(graph, random_seed, EXECUTOR), np.array(seeds, np.uint32)
+    return simulate(run, Process(model), seeds, pace or Pace(10, 20), range(samples))
+
+
+def assert_follows(sizes, law):
+    seen = np.bincount(sizes.values.astype(int), sizes.counts, minlength=law.size)
+    expected = law * sizes.samples
+    assert seen[expected == 0].sum() == 0
+    common = expected > 10
+    rare = max(1e-9, sizes.samples - expected[common].sum())
+    statistic = ((seen - expected)[common] ** 2 / expected[common]).sum()
+    statistic += (seen[~common].sum() - rare) ** 2 / max(rare, 10)
+    assert stats.chi2.sf(statistic, common.sum()) > 1e-4
+
+
+@pytest.mark.parametrize("kind", MODELS)
+@pytest.mark.parametrize("weights", [(1,), (1, 2, 5)])
+@pytest.mark.parametrize("seed", range(3))
+def test_cascade_sizes_follow_the_enumerated_law(kind, weights, seed):
+    graph = random_graph(seed, 7, 13, weights)
+    law = Exact(7, weighted_cascade(graph), kind).size_distribution([0, 1])
+    assert_follows(tally(graph, MODELS[kind](), [0, 1], 1_000_000).sizes, law)
+
+
+@pytest.mark.parametrize("kind", MODELS)
+@pytest.mark.parametrize(("leaves", "chance"), [(5, 0.5), (100, 0.5), (333, 0.1), (2000, 0.002)])
+def test_the_arcs_of_a_hub_are_independent(kind, leaves, chance):
+    graph = make_graph([("hub", leaf, chance) for leaf in range(leaves)])
+    found = tally(graph, MODELS[kind](probability=BY_WEIGHT), [0], 300_000)
+    assert_follows(found.sizes, stats.binom.pmf(np.arange(-1, leaves + 1), leaves, chance))
+    # Were samples correlated, the leaves' counts would scatter more or less than binomials do.
+    scatter = (found.activations[1:] - 300_000 * chance) ** 2 / (300_000 * chance * (1 - chance))
+    assert 1e-4 < stats.chi2.sf(scatter.sum(), leaves) < 1 - 1e-4
+
+
+@pytest.mark.parametrize("kind", MODELS)
+@pytest.mark.parametrize("weights", [(1,), (1, 2, 5)])
+@pytest.mark.parametrize("steps", [1, 7])
+def test_a_node_is_in_reverse_sets_as_often_as_it_spreads(kind, weights, steps):
+    graph, samples = random_graph(4, 7, 13, weights), 400_000
+    benefit, blocked = np.array([1, 0, 3, 2, 0.5, 1, 0]), [5]
+    exact = Exact(7, weighted_cascade(graph), kind, steps, blocked, benefit)
+    process = Process(MODELS[kind](), steps, np.array(blocked, np.uint32), benefit)
+    sampler = ReverseSampler(process, stream_key(1, "test"), samples, 3)
+    members = np.concatenate([sampler(graph, block).members for block in sampler.blocks])
+    spreads = np.bincount(members, minlength=7) / samples * benefit.sum()
+    expected = [0 if node in blocked else exact.spread([node]) for node in range(7)]
+    assert spreads == pytest.approx(expected, abs=0.025)
+
+
+@pytest.mark.parametrize("kind", MODELS)
+def test_lanes_and_blocks_do_not_change_the_cascades(kind):
+    graph = random_graph(1, 300, 6000, (1, 2))
+    first, *others = [
+        tally(graph, MODELS[kind](), [0, 5], 1001, Pace(size, work))
+        for size, work in [(1, 1), (10_000, 5000), (1e9, 1e9)]
+    ]
+    for other in others:
+        assert other.activations.tolist() == first.activations.tolist()
+        assert other.gained_by_step.tolist() == first.gained_by_step.tolist()
+
+
+def test_a_processor_without_wide_vectors_draws_the_same_cascades():
+    script = (
+        "from tests.analytics.cascades.test_coins import *;"
+        "print(tally(random_graph(1, 50, 1500, (1, 2)), IndependentCascade(), [0], 99).activations)"
+    )
+    plain = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    printed = subprocess.run(
+        [sys.executable, "-c", script], env=plain, capture_output=True, text=True, check=True
+    )
+    here = tally(random_graph(1, 50, 1500, (1, 2)), IndependentCascade(), [0], 99).activations
+    assert printed.stdout.strip() == str(here)
