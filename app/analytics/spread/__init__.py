@@ -1,0 +1,1 @@
+"""The `spread` analysis: one module for each way to estimate it."""
