@@ -6,6 +6,14 @@ from pydantic import Field
 
 from app.analytics.centrality.analysis import CentralityAnalysis, CentralityResult
 from app.analytics.forecast.analysis import ForecastAnalysis, ForecastResult
+from app.analytics.seeds.analysis import SeedsAnalysis, SeedsResult
+from app.analytics.spread.analysis import SpreadAnalysis
+from app.analytics.spread.method import SpreadResult
 
-AnyAnalysis = Annotated[CentralityAnalysis | ForecastAnalysis, Field(discriminator="type")]
-AnyResult = Annotated[CentralityResult | ForecastResult, Field(discriminator="type")]
+AnyAnalysis = Annotated[
+    SeedsAnalysis | SpreadAnalysis | CentralityAnalysis | ForecastAnalysis,
+    Field(discriminator="type"),
+]
+AnyResult = Annotated[
+    SeedsResult | SpreadResult | CentralityResult | ForecastResult, Field(discriminator="type")
+]

@@ -1,0 +1,1 @@
+"""The `seeds` analysis: one module for each way to choose them."""

@@ -1,0 +1,49 @@
+"""A request for seeds with its names resolved: what may be chosen, at what cost, to what end."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.analytics.cascades.process import NO_NODES, Process
+from app.arrays import Floats, Nodes, frozen
+from app.graph.model import Graph
+
+# Costs of 0.1 and 0.2 must fit a budget of 0.3.
+BUDGET_SLACK = 1 + 1e-9
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """Exactly one of `k`, `budget` and `target` is set."""
+
+    process: Process
+    existing: Nodes
+    costs: Floats
+    """Infinite for a node that may not be chosen. Without a budget, 1 for the rest."""
+    k: int | None = None
+    budget: float | None = None
+    target: float | None = None
+    """The spread that `coverage` asks for."""
+
+    @classmethod
+    def plain(cls, graph: Graph, process: Process, k: int) -> "Campaign":
+        """Any k nodes that are not blocked."""
+        costs = np.ones(graph.node_count)
+        costs[process.blocked] = np.inf
+        return cls(process, NO_NODES, frozen(costs), k)
+
+    @property
+    def eligible(self) -> Nodes:
+        return np.flatnonzero(np.isfinite(self.costs)).astype(np.uint32)
+
+    @property
+    def allowance(self) -> float:
+        """What the seeds may cost together."""
+        return float(self.k or self.budget or np.inf)
+
+    def most_seeds(self) -> int:
+        """How many seeds an answer could hold."""
+        if self.k:
+            return self.k
+        cheapest_first = np.sort(self.costs[self.eligible]).cumsum()
+        return int(np.searchsorted(cheapest_first, self.allowance * BUDGET_SLACK, side="right"))

@@ -1,0 +1,1 @@
+"""The `certified` method: greedy cover of reverse-reachable sets, and its certificate."""

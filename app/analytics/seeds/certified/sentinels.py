@@ -1,0 +1,44 @@
+"""Seeds taken early, where cascades are huge (after HIST, Guo et al. 2020).
+
+A huge reverse-reachable set nearly always holds one of a few hubs. Once such a hub is seeded, a set
+can stop as soon as it meets it, and so sets become small.
+"""
+
+import numpy as np
+
+from app.analytics.seeds.campaign import BUDGET_SLACK, Campaign
+from app.analytics.seeds.certified.collection import Collection
+from app.arrays import Nodes
+from app.graph.model import Graph
+
+_HUGE_MEAN_SIZE = 200
+_ENOUGH_MEMBERS = 100_000
+_ENOUGH_SETS = 16
+
+
+def sets_are_huge(collection: Collection) -> bool:
+    """Whether they are, and enough of them are at hand to choose sentinels by."""
+    members, samples = collection.member_count, collection.samples
+    return samples >= _ENOUGH_SETS and members > max(_ENOUGH_MEMBERS, _HUGE_MEAN_SIZE * samples)
+
+
+def choose_sentinels(graph: Graph, campaign: Campaign, collection: Collection) -> Nodes:
+    """Greedily meet the huge sets, with one seed or at most a quarter of the allowance."""
+    sizes, members = collection.listed()
+    owners = np.arange(sizes.size).repeat(sizes)
+    # Of the nodes in as many sets, the one with most arcs is the surest, and is met soonest.
+    tie_break = graph.outgoing.degrees() / graph.node_count
+    prices = np.maximum(campaign.costs, np.finfo(np.float32).tiny)
+    sentinels: list[int] = []
+    left = campaign.allowance * BUDGET_SLACK / 4
+    while members.size > _HUGE_MEAN_SIZE / 4 * collection.samples:
+        counts = np.bincount(members, minlength=graph.node_count)
+        rates = (counts + tie_break) * (counts > 1) / prices
+        best = int(rates.argmax())
+        if rates[best] == 0 or (sentinels and campaign.costs[best] > left):
+            break
+        sentinels.append(best)
+        left -= campaign.costs[best]
+        unmet = ~np.isin(owners, owners[members == best])
+        owners, members = owners[unmet], members[unmet]
+    return np.array(sentinels, np.uint32)
