@@ -19,6 +19,7 @@ from app.analytics.blocks import block_count
 from app.analytics.centrality.measure import Measure, Scores
 from app.analytics.centrality.reach import arcs_per_search, cache_penalty
 from app.analytics.centrality.tallies import Workload, tally
+from app.analytics.prefetch import prefetch_rows
 from app.analytics.run import Run
 from app.analytics.sweeps import row
 from app.arrays import Floats, Integers, Nodes
@@ -88,6 +89,7 @@ def _search_backwards(offsets: Integers, neighbors: Nodes, block: int, blocks: i
             hops += 1
             touched_count = np.uint64(0)
             for place in range(width):
+                prefetch_rows(offsets, neighbors, frontier, 0, place, width)
                 searches = lanes[place]
                 for arc in row(offsets, frontier[place]):
                     node = touched[touched_count] = neighbors[arc]

@@ -14,6 +14,7 @@ import math
 
 import numpy as np
 
+from app.analytics.prefetch import prefetch_rows
 from app.analytics.sweeps import row
 from app.arrays import Bytes, Floats, Integers, Nodes
 from app.jit import inline, kernel
@@ -59,6 +60,7 @@ def _search(
             states[order[place]] = _SETTLED
         # Sifting the arcs in a pass of its own keeps the path counts out of the cache meanwhile.
         for place in range(level_start, level_end):
+            prefetch_rows(offsets, neighbors, order, level_start, place, level_end)
             for arc in row(offsets, order[place]):
                 successors[written] = neighbors[arc]
                 written += np.uint64(states[neighbors[arc]] != _SETTLED)

@@ -17,6 +17,7 @@ import math
 
 import numpy as np
 
+from app.analytics.prefetch import prefetch_rows
 from app.analytics.sweeps import row
 from app.arrays import Floats, Integers, Nodes
 from app.jit import inline, kernel
@@ -38,13 +39,15 @@ def share_by_hops(
         level_starts[0], level_starts[1] = 0, 1
         hops, found = 0, np.uint64(1)
         while hops + 1 <= cutoff:
-            for place in row(level_starts, hops):
+            start, end = level_starts[hops], level_starts[hops + 1]
+            for place in range(start, end):
+                prefetch_rows(offsets, neighbors, order, start, place, end)
                 for arc in row(offsets, order[place]):
                     node = neighbors[arc]
                     order[found] = node
                     found += unseen[node]
                     unseen[node] = 0
-            if np.int64(found) == level_starts[hops + 1]:
+            if np.int64(found) == end:
                 break
             hops += 1
             level_starts[hops + 1] = found
