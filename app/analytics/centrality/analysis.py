@@ -9,6 +9,7 @@ from pydantic import Field
 from app.analytics.base import Analysis, Cost, Outcome, Ranking
 from app.analytics.centrality.degree import Degree
 from app.analytics.centrality.measures import AnyMeasure
+from app.analytics.diffusion.measure import DiffusionReport
 from app.analytics.fields import examples_of
 from app.analytics.run import Run
 from app.graph.model import Graph
@@ -37,6 +38,7 @@ class CentralityResult(Report):
     type: Literal["centrality"] = "centrality"
     top: list[RankedNode] = Field(description=f"The first {TOP_ROWS} rows of the ranking.")
     summary: ScoreSummary
+    diffusion: DiffusionReport | None = Field(None, description="Set by the measure `diffusion`.")
 
 
 class CentralityAnalysis(Analysis):

@@ -1,5 +1,10 @@
-"""Every measure."""
+"""Every measure: the structural ones, and those that may be compared with them."""
 
-from app.analytics.centrality.structural import StructuralMeasure
+from typing import Annotated
 
-AnyMeasure = StructuralMeasure
+from pydantic import Field
+
+from app.analytics.centrality.structural import StructuralMeasures
+from app.analytics.diffusion.measure import Diffusion
+
+AnyMeasure = Annotated[StructuralMeasures | Diffusion, Field(discriminator="type")]

@@ -13,7 +13,7 @@ from app.analytics.centrality.shapley_distance import ShapleyCloseness, ShapleyC
 from app.analytics.centrality.shapley_neighbors import ShapleyDegree, ShapleyThreshold
 from app.analytics.centrality.shapley_weighted import ShapleyWeightedThreshold
 
-StructuralMeasure = Annotated[
+StructuralMeasures = (
     Degree
     | PageRank
     | Eigenvector
@@ -24,6 +24,6 @@ StructuralMeasure = Annotated[
     | ShapleyThreshold
     | ShapleyCutoff
     | ShapleyCloseness
-    | ShapleyWeightedThreshold,
-    Field(discriminator="type"),
-]
+    | ShapleyWeightedThreshold
+)
+StructuralMeasure = Annotated[StructuralMeasures, Field(discriminator="type")]
