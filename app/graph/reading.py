@@ -42,15 +42,19 @@ def read_graph(
 def _add_node_table(table: Path | Source | None, draft: Draft, stack: ExitStack) -> None:
     # The options describe the edges' file. Only the way of writing text and numbers carries over.
     given = draft.context.options
-    context = Context(ReadOptions(decimal=given.decimal), draft.context.limits, given.encoding)
+    context = Context(
+        ReadOptions(decimal=given.decimal, comments=given.comments),
+        draft.context.limits,
+        given.encoding,
+        wants_nodes=True,
+    )
     context.resolved["decimal"] = draft.context.resolved.get("decimal")
     try:
         if isinstance(table, Path):
             table = stack.enter_context(unpacked(table, context))
-            table = table.node_table or table
         grid = stack.enter_context(open_grid(table, context)) if table else draft.node_grid
         if grid:
-            read_node_table(grid.node_table or grid, context, draft)
+            read_node_table(grid, context, draft)
     except CascadenceError as error:
         raise type(error)(_NODE_TABLE + error.detail, field="nodes") from None
     draft.context.notes += [_NODE_TABLE + note for note in context.notes]

@@ -14,6 +14,8 @@ class Context:
     limits: GraphLimits
     fallback_encoding: str | None = None
     """For text that is not UTF-8, when `options` names no encoding."""
+    wants_nodes: bool = False
+    """Whether, of several files or sheets, the node table is the one to read."""
     notes: list[str] = field(default_factory=list)
     resolved: dict[str, object] = field(default_factory=dict)
     """The value that was settled on for each option."""

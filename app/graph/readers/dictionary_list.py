@@ -19,7 +19,7 @@ _FIRST_EDGE = re.compile(
     r"[^\n{\"]+?([ \t,;|])\{(?:\}|'[^\n]*\})[ \t]*(?:\n|\Z)"
 )
 _KEY = re.compile(r"[{,] ?'(\w{1,100})': ")
-_COMMENT = r"^(|[#%]([ \t#%].*|.*[^}])?)$"
+_COMMENT = r"^(|```.*|[#%]([ \t#%].*|.*[^}])?)$"
 
 
 def recognises(source: Source) -> bool:

@@ -12,8 +12,9 @@ from app.arrays import Floats, Integers
 from app.errors import InvalidInputError, quoted
 from app.graph.readers.attributes import text_column, typed_column
 from app.graph.readers.context import listed
-from app.graph.readers.draft import Draft
+from app.graph.readers.draft import Draft, narrow_text
 from app.graph.readers.grid import BATCH_ROWS, first_true
+from app.graph.readers.odd_ids import check_names
 from app.graph.readers.options import NONE
 from app.graph.readers.weights import WeightReader
 
@@ -109,11 +110,10 @@ class Document:
         self._check_declared(ids, ids_are_arbitrary)
         names = self._names(naming)
         chosen = ids if names is None else names
-        batches = [chosen[at : at + BATCH_ROWS] for at in range(0, len(ids), BATCH_ROWS)]
-        codes = [self.draft.add_nodes(batch.cast(pa.string())) for batch in batches]
+        check_names(chosen, "id", self._context)
+        codes = self.draft.add_many_nodes(chosen)
         if not self._lines:
             return names is None
-        every_code = np.concatenate(codes)
         for key in _text_array(self._node_values).to_pylist():
             values = self._node_values[key]
             texts = _text_array(values.texts)
@@ -122,7 +122,7 @@ class Document:
                 if key in self.textual
                 else typed_column(key, texts, self._context)
             )
-            self.draft.attributes[key] = every_code[values.owners], column
+            self.draft.attributes[key] = codes[values.owners], column
         self._hand_over_edges(chosen)
         return names is None
 
@@ -222,7 +222,7 @@ class Document:
                 names.take(ends[batch, 1]).cast(pa.string()),
                 lines=lines[batch],
                 weights=None if weights is None else weights[batch],
-                labels=None if labels is None else labels[batch].cast(pa.string()),
+                labels=None if labels is None else narrow_text(labels[batch]),
                 one_way=one_way[batch] if any_stated else None,
             )
 

@@ -55,6 +55,11 @@ class Draft:
         self.context.limits.enforce("max_nodes", self._ids.name_count, "The number of nodes")
         return codes
 
+    def add_many_nodes(self, ids: pa.LargeStringArray) -> Words:
+        starts = range(0, len(ids) + 1, BATCH_ROWS)
+        batches = (narrow_text(ids[start : start + BATCH_ROWS]) for start in starts)
+        return np.concatenate([self.add_nodes(batch) for batch in batches])
+
     def check_declared(self, count: int) -> None:
         """Refuse a count of nodes that the file's size does not bear out. Call after the edges."""
         limits, subject = self.context.limits, f"The declared number of nodes, {count:,},"
@@ -112,6 +117,11 @@ class Draft:
         if self._numbering is None:
             self._numbering = self._ids.numbering()
         return self._numbering
+
+
+def narrow_text(texts: pa.LargeStringArray) -> pa.StringArray:
+    """A copy with 32-bit offsets, which those of a slice might not fit."""
+    return pa.concat_arrays([texts]).cast(pa.string())
 
 
 def numbered_ids(numbers: Integers, prefix: str = "") -> pa.StringArray:

@@ -10,7 +10,7 @@ from app.graph.readers.context import listed
 from app.graph.readers.numbers import are_dates, are_timestamps, is_number
 from app.graph.readers.options import NONE, ReadOptions
 from app.graph.readers.table import Table
-from app.graph.readers.vocabulary import is_called, mentions, named_ends
+from app.graph.readers.vocabulary import is_called, mentions, named_ends, twin_order
 
 DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
 
@@ -90,6 +90,8 @@ def _choose_ends(table: Table, given: dict[str, int], free: list[int]) -> tuple[
         )
     if source is None and target is None:
         _refuse_other_shapes(table, candidates)
+        if table.names and twin_order(*(table.names[at] for at in candidates[:2])) < 0:
+            candidates[:2] = candidates[1::-1]
     source = candidates.pop(0) if source is None else source
     target = candidates.pop(0) if target is None else target
     if table.names or (source, target) != (0, 1):
@@ -130,7 +132,7 @@ def _is_index(table: Table, column: int) -> bool:
     if table.names is None:
         return False
     name = table.names[column]
-    unnamed = not name or name.startswith(("Unnamed: ", "__index_level_"))
+    unnamed = not name or name.startswith(vocabulary.PANDAS_INDEX)
     return unnamed or (table.width > 2 and name in ("X", "#", "...1") and table.counts_rows(column))
 
 

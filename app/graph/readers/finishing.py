@@ -125,7 +125,8 @@ def _settle_direction(draft: Draft, listing: _EdgeList) -> bool:
     directed = given if given is not None else stated is not False
     context.resolved["directed"] = directed
     if directed and draft.symmetric:
-        listing.add_reverses(np.ones(draft.edge_count, bool))
+        if not is_mirrored(listing.edges, len(draft.numbering().names)):
+            listing.add_reverses(np.ones(draft.edge_count, bool))
     elif directed and stated and not one_way.all():
         listing.add_reverses(~one_way)
         context.note(

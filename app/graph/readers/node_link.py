@@ -12,7 +12,7 @@ from app.graph.readers.json_stream import JsonStream
 from app.graph.readers.source import Source
 from app.graph.readers.text import glimpse
 
-_OPENING = re.compile(r'\s*(\[\s*)?\{\s*("[^"\n]*"\s*:|\}\s*$)')
+_OPENING = re.compile(r'(\s*//.*\n)*+\s*(\[\s*)?\{\s*("[^"\n]*"\s*:|\}\s*$)')
 
 
 def recognises(source: Source) -> bool:

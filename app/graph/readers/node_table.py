@@ -15,7 +15,8 @@ from app.graph.readers.draft import Draft
 from app.graph.readers.grid import Grid, first_true, is_empty
 from app.graph.readers.table import Table, find_table
 
-_SURE_IDS = frozenset({"id", "node", "nodeid", "vertex"})
+_EMPTY = "It has no rows; add some, or leave it out."
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "合计", "итого")
 
 
 def read_node_table(grid: Grid, context: Context, draft: Draft) -> None:
@@ -25,20 +26,25 @@ def read_node_table(grid: Grid, context: Context, draft: Draft) -> None:
     in_graph = set(names.filter(pc.is_in(names, cells)).to_pylist())
 
     def is_header(cells: Sequence[str]) -> bool:
-        named = any(vocabulary.is_called(cell, _SURE_IDS) for cell in cells)
-        return named and not any(cells is row.cells for row in below_first_node)
+        return vocabulary.names_id(cells) and not any(cells is row.cells for row in below_a_node)
 
     first_node = next((at for at, row in enumerate(grid.head) if row.cells[0] in in_graph), None)
-    below_first_node = [] if first_node is None else grid.head[first_node + 1 :]
+    below_a_node = [] if first_node is None else grid.head[first_node + 1 :]
     table = find_table(
         grid, context, is_header, lambda row: row[0] in in_graph or row[0].isdecimal()
     )
     if not table.sample:
-        raise InvalidInputError("It has no rows; add some, or leave it out.")
+        raise InvalidInputError(_EMPTY)
     id_column = _choose_id_column(table, in_graph)
     attributes = _attribute_columns(table, id_column)
     grid.check_ids([id_column])
-    codes, lines, (ids, *columns) = _read_rows(table, [id_column, *attributes.values()], draft)
+    lines, (ids, *columns) = _read_rows(table, [id_column, *attributes.values()])
+    if (last := ids[-1].as_py()).lower().rstrip(":") in _TOTALS and pc.index(
+        names, last
+    ).as_py() < 0:
+        context.note(f"Its last row, {quoted(last)}, was skipped as a row of totals.")
+        lines, ids, columns = lines[:-1], ids[:-1], [cells[:-1] for cells in columns]
+    codes = draft.add_many_nodes(ids)
     kept = _first_rows(table, codes, lines, [ids, *columns])
     _compare_with_edges(table, id_column, names, ids)
     for name, texts in zip(attributes, columns, strict=True):
@@ -54,7 +60,7 @@ def _choose_id_column(table: Table, in_graph: set[str]) -> int:
     def merit(column: int) -> tuple[float, bool, bool]:
         values = table.values(column)
         matched = len(in_graph.intersection(values)) if len(set(values)) * 2 > len(values) else 0
-        return matched, vocabulary.is_called(names[column], _SURE_IDS), bool(names[column])
+        return matched, vocabulary.is_called(names[column], vocabulary.SURE_ID), bool(names[column])
 
     candidates = [
         0,
@@ -78,7 +84,8 @@ def _attribute_columns(table: Table, id_column: int) -> dict[str, int]:
     columns: dict[str, int] = {}
     for column in range(table.width):
         name = table.names[column] if table.names else ""
-        if column == id_column or (not name and (column == 0 or not table.values(column))):
+        unnamed = not name and (column == 0 or not table.values(column))
+        if column == id_column or unnamed or name.startswith(vocabulary.PANDAS_INDEX):
             continue
         name = name or f"column_{column + 1}"
         if name in columns:
@@ -87,10 +94,8 @@ def _attribute_columns(table: Table, id_column: int) -> dict[str, int]:
     return columns
 
 
-def _read_rows(
-    table: Table, wanted: list[int], draft: Draft
-) -> tuple[Words, Integers, list[pa.LargeStringArray]]:
-    codes, lines, batches, count = [], [], [], 0
+def _read_rows(table: Table, wanted: list[int]) -> tuple[Integers, list[pa.LargeStringArray]]:
+    lines, batches, count = [], [], 0
     for rows in table.rows(wanted):
         if (empty := is_empty(rows.columns[0])).true_count:
             place = table.place(rows.lines[first_true(empty)]).capitalize()
@@ -100,11 +105,12 @@ def _read_rows(
         table.context.limits.enforce(
             "max_attribute_values", count * (len(wanted) - 1), "The number of values"
         )
-        codes.append(draft.add_nodes(rows.columns[0]))
         lines.append(rows.lines)
         batches.append([cells.cast(pa.large_string()) for cells in rows.columns])
+    if not count:
+        raise InvalidInputError(_EMPTY)
     columns = [pa.concat_arrays(parts) for parts in zip(*batches, strict=True)]
-    return np.concatenate(codes), np.concatenate(lines), columns
+    return np.concatenate(lines), columns
 
 
 def _first_rows(

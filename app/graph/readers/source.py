@@ -103,7 +103,7 @@ def choose_parts(
 ) -> tuple[str, str | None]:
     """Of an archive's files or a workbook's sheets: the one to read, and its node table if any.
 
-    The `likely` ones are taken to hold edges when no name says so.
+    The `likely` ones are chosen from when no name says what it holds.
     """
     if wanted is not None:
         matches = [name for name in names if wanted in (name, PurePosixPath(name).name)]
@@ -120,6 +120,11 @@ def choose_parts(
     stems = {name: PurePosixPath(name).name for name in names}
     edges = [name for name in names if _EDGE_PART.search(stems[name])]
     nodes = [name for name in names if name not in edges and _NODE_PART.search(stems[name])]
+    if context.wants_nodes:
+        if len(found := nodes or likely) != 1:
+            raise InvalidInputError(f"The file holds {listed(names)}; call one of them `nodes`.")
+        context.note(f"Of {listed(names)}, it was read from {quoted(found[0])}.")
+        return found[0], None
     edges = edges or [name for name in likely or names if name not in nodes]
     if len(edges) != 1:
         raise InvalidInputError(

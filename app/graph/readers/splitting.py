@@ -23,7 +23,7 @@ from app.graph.readers.grid import Row, Rows, batched, blank_rows, is_empty, tri
 from app.graph.readers.text import Piece, count_lines
 
 WHITESPACE = " "
-MARKED = re.compile(r"[ \t]*[#%]")
+MARKED = re.compile(r"[ \t]*(?:[#%]|```)")
 REMARK = re.compile(r"[ \t]*(?:[#%](?:[ \t#%]|$)|```)")
 """A line that is a comment even where ids may begin with `#` or `%`; or a code fence."""
 

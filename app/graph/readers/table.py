@@ -119,9 +119,10 @@ def find_table(
         headed = given or (not is_data(rows[0].cells) if is_data else _looks_like_header(rows))
         if given is None and (headed or not all(map(is_number, rows[0].cells[:2]))):
             taken, other = ("column names", "false") if headed else ("data", "true")
+            way_out = "begin with a header that has `id`" if is_data else f"set `header={other}`"
             context.note(
                 f"{grid.unit.capitalize()} {rows[0].line} ({listed(rows[0].cells, 4)}) was read "
-                f"as {taken}; set `header={other}` if that is wrong."
+                f"as {taken}; {way_out} if that is wrong."
             )
     context.resolved["header"] = headed
     if not headed:
@@ -189,9 +190,7 @@ def _looks_like_header(rows: list[Row]) -> bool:
             return True
     if any(_shape(cell) in shapes_below for cell in named[:2]):
         return False
-    words = [vocabulary.words_of(cell) for cell in named[:2]]
-    twins = len(words) == 2 and len(words[0]) > 1 and words[0][:-1] == words[1][:-1]
-    if twins and words[0][-1] + words[1][-1] in ("12", "ab", "01", "ij"):
+    if len(named) > 1 and vocabulary.twin_order(*named[:2]):
         return True
     return all(vocabulary.mentions(cell, _COLUMN_WORDS) for cell in named[:2])
 

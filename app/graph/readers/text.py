@@ -38,7 +38,8 @@ class Piece(NamedTuple):
 def glimpse(source: Source) -> str:
     """The file's beginning, decoded well enough to tell its format."""
     encoding = _marked_encoding(source.head) or _wide_encoding(source.head) or "utf-8"
-    return source.head.decode(encoding, "replace").lstrip("\ufeff").replace("\r", "\n")
+    text = source.head.decode(encoding, "replace").lstrip("\ufeff").replace("\r", "\n")
+    return re.sub(r"\A```\w*\n", "", text)
 
 
 def count_lines(text: bytes) -> int:

@@ -19,6 +19,7 @@ _ENDS = _pairs(
     "zrodło/cel kaynak/hedef источник/цель источник/получатель отправитель/получатель от/кому "
     "откуда/куда 源/目标 来源/目标 起点/终点 源节点/目标节点 始点/終点 送信者/受信者 출발/도착"
 )
+_TWINS = ("12", "01", "ab", "ij")
 _SOURCES = {source for source, _ in _ENDS}
 _TARGETS = {target for _, target in _ENDS}
 
@@ -27,7 +28,8 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-NODE_ID = _words("id node nodeid vertex key name")
+SURE_ID = _words("id node nodeid vertex")
+NODE_ID = SURE_ID | _words("key name")
 PARTIES = NODE_ID | _words(
     "user userid person people actor author account member customer client contact friend "
     "follower followers followee followed following leader manager employee patient case gene "
@@ -40,6 +42,7 @@ TIME = _words(
     "time timestamp timeset date datetime day year ts created updated at zeit datum fecha"
 )
 INDEX = _words("index unnamed row rowid")
+PANDAS_INDEX = ("Unnamed: ", "__index_level_")
 LABEL = _words("label relation")
 _FILLERS = NODE_ID | PARTIES | _words("no nr num number label code address airport station city")
 
@@ -60,6 +63,18 @@ def is_called(name: str, vocabulary: frozenset[str]) -> bool:
 
 def mentions(name: str, vocabulary: frozenset[str]) -> bool:
     return not vocabulary.isdisjoint(words_of(name))
+
+
+def names_id(names: Sequence[str]) -> bool:
+    return any(is_called(name, SURE_ID) for name in names)
+
+
+def twin_order(one: str, other: str) -> int:
+    """1 for names such as `user_a` and `user_b`, -1 for them the other way round, or else 0."""
+    first, second = words_of(one), words_of(other)
+    if len(first) < 2 or len(first) != len(second) or first[:-1] != second[:-1]:
+        return 0
+    return (first[-1] + second[-1] in _TWINS) - (second[-1] + first[-1] in _TWINS)
 
 
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:

@@ -15,7 +15,7 @@ from app.errors import CascadenceError, InvalidInputError, quoted
 from app.graph.readers.context import Context
 from app.graph.readers.grid import HEAD_ROWS, Grid, Row, Rows, batched, trimmed_row
 from app.graph.readers.source import Source, choose_parts
-from app.graph.readers.vocabulary import named_ends
+from app.graph.readers.vocabulary import named_ends, names_id
 
 _MOST_ROWS = 2**20
 _EXACT_BELOW = 10**15
@@ -44,10 +44,11 @@ def open_sheet(source: Source, context: Context, stack: ExitStack) -> Grid:
             if sheet.title == wanted or (wanted is None and sheet.sheet_state == "visible")
         }
     names = book.sheetnames if wanted else [name for name in sheets if sheets[name].head]
+    is_header = names_id if context.wants_nodes else named_ends
     headed = [
         name
         for name, sheet in sheets.items()
-        if any(named_ends(row.cells) for row in sheet.head[:30])
+        if any(is_header(row.cells) for row in sheet.head[:30])
     ]
     edges, nodes = choose_parts(names, wanted, "sheet", context, headed)
     if edges not in sheets:
