@@ -3,6 +3,7 @@
 import asyncio
 import hashlib
 import json
+import secrets
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, Concatenate, ParamSpec, TypeVar
@@ -108,6 +109,10 @@ WaitSeconds = Annotated[
     ),
 ]
 Wait = Annotated[WaitSeconds, Query()]
+
+
+def seed_or_drawn(random_seed: int | None) -> int:
+    return secrets.randbits(32) if random_seed is None else random_seed
 
 
 def _storable(text: str) -> str:

@@ -1,29 +1,43 @@
 """A graph, as it is asked for and as it is shown."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
+from app.analytics.fields import RandomSeed
 from app.api.context import StorableText, WaitSeconds
 from app.api.paging import Page
 from app.api.problems import Problem
+from app.graph.generators.catalog import AnyGenerator
 from app.graph.imported import ImportReport
 from app.graph.readers.options import ReadOptions
 from app.graph.summary import GraphSummary
-from app.spec import Report
+from app.spec import Report, Spec
 from app.store.recipes import Recipe
 from app.store.records import Record
+
+GraphName = Annotated[StorableText | None, Field(description="A name to know the graph by.")]
 
 _SHOWN_STATUS = {"succeeded": "ready", "failed": "failed"}
 
 
 class UploadOptions(ReadOptions):
-    name: StorableText | None = Field(None, description="A name to know the graph by.")
+    name: GraphName = None
     wait: WaitSeconds = 0
 
     def read_options(self) -> ReadOptions:
         return ReadOptions.model_validate(self.model_dump(include=set(ReadOptions.model_fields)))
+
+
+class GenerationRequest(Spec):
+    """A random graph to make."""
+
+    generator: AnyGenerator = Field(description="The model to draw it from.")
+    random_seed: RandomSeed | None = Field(
+        None, description="The same seed gives the same graph. One is drawn if none is given."
+    )
+    name: GraphName = None
 
 
 class Graph(Report):

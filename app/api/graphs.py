@@ -6,15 +6,16 @@ from typing import Annotated
 from fastapi import Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from app.api.context import Service, TheService, TheSubmitter, Wait, Workspace
-from app.api.graph_models import Graph, GraphPage, UploadOptions
+from app.api.context import Service, TheService, TheSubmitter, Wait, Workspace, seed_or_drawn
+from app.api.faults import faults_within
+from app.api.graph_models import GenerationRequest, Graph, GraphPage, UploadOptions
 from app.api.paging import Position, RecordLimit, cursor_after
 from app.api.problems import declared
 from app.api.routing import router_for
 from app.api.uploads import digests_of, receive_files, upload_schema
 from app.store import graphs, records, tables
 from app.store.errors import NotFoundError
-from app.store.recipes import EDGES, NODES, UploadRecipe
+from app.store.recipes import EDGES, NODES, GeneratedRecipe, UploadRecipe
 from app.store.records import Record
 
 router = router_for("/v1/graphs", "graphs")
@@ -45,6 +46,23 @@ async def upload_graph(
             graphs.submit, service.store, submission, options.name, recipe, folder
         )
     return await _created(service, request, graph, options.wait)
+
+
+@router.post("/generate", status_code=201, responses=_CREATION_ANSWERS)
+async def generate_graph(
+    body: GenerationRequest,
+    service: TheService,
+    submitter: TheSubmitter,
+    request: Request,
+    wait: Wait = 0,
+) -> Response:
+    """Make a random graph."""
+    with faults_within("generator"):
+        body.generator.check(service.settings)
+    recipe = GeneratedRecipe(generator=body.generator, random_seed=seed_or_drawn(body.random_seed))
+    submission = submitter.submitting(body.model_dump(mode="json"))
+    graph = await run_in_threadpool(graphs.submit, service.store, submission, body.name, recipe)
+    return await _created(service, request, graph, wait)
 
 
 @router.get("")

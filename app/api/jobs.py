@@ -1,6 +1,5 @@
 """The routes of jobs."""
 
-import secrets
 from collections.abc import AsyncIterator
 from typing import Annotated
 
@@ -16,6 +15,7 @@ from app.api.context import (
     TheSubmitter,
     Wait,
     Workspace,
+    seed_or_drawn,
 )
 from app.api.job_models import Job, JobPage, JobProgress, JobRequest
 from app.api.paging import Position, RecordLimit, cursor_after
@@ -148,7 +148,7 @@ def _submit(service: Service, submitter: Submitter, body: JobRequest) -> Record:
             id=records.new_id(),
             graph_id=body.graph_id,
             analysis=asked["analysis"],
-            random_seed=secrets.randbits(32) if body.random_seed is None else body.random_seed,
+            random_seed=seed_or_drawn(body.random_seed),
             engine=estimate.engine,
             queue=estimate.queue,
         )

@@ -5,8 +5,9 @@ from typing import Literal
 from pydantic import ByteSize, Field
 
 from app.analytics.base import Analysis
+from app.api.faults import faults_within
 from app.api.problems import Problem
-from app.errors import CascadenceError, InvalidInputError
+from app.errors import InvalidInputError
 from app.graph.model import Graph
 from app.settings import PREFIX, Settings
 from app.spec import Report
@@ -36,12 +37,9 @@ def plan(graph: Graph, analysis: Analysis, engine: EngineChoice, settings: Setti
             f"`engine` is `{engine}`, but this service has no Spark; use `auto` or `local`.",
             field="engine",
         )
-    try:
+    with faults_within("analysis"):
         analysis.check(graph)
         cost = analysis.cost_on(graph)
-    except CascadenceError as error:
-        error.field = f"analysis.{error.field}" if error.field else "analysis"
-        raise
     seconds = cost.core_seconds / settings.threads
     memory = int(cost.shared_bytes + cost.bytes_per_thread * settings.threads)
     return Estimate(

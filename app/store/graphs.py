@@ -25,7 +25,11 @@ GRAPH_DELETED = Failure(
 
 
 def submit(
-    store: Store, submission: Submission, name: str | None, recipe: Recipe, upload: Path | None
+    store: Store,
+    submission: Submission,
+    name: str | None,
+    recipe: Recipe,
+    upload: Path | None = None,
 ) -> Record:
     """Queue the making of a graph. `upload` is a scratch folder of the files that it needs."""
     graph_id = records.new_id()

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from app.graph.generators.catalog import AnyGenerator
 from app.graph.imported import ImportReport
 from app.graph.readers.options import ReadOptions
 from app.graph.summary import GraphSummary
@@ -20,7 +21,15 @@ class UploadRecipe(Spec):
     options: ReadOptions
 
 
-Recipe = Annotated[UploadRecipe, Field(discriminator="type")]
+class GeneratedRecipe(Spec):
+    """Drawn at random from a model."""
+
+    type: Literal["generated"] = "generated"
+    generator: AnyGenerator
+    random_seed: int
+
+
+Recipe = Annotated[UploadRecipe | GeneratedRecipe, Field(discriminator="type")]
 
 
 class GraphFacts(Report):
@@ -28,4 +37,4 @@ class GraphFacts(Report):
     node_count: int
     edge_count: int
     summary: GraphSummary
-    import_report: ImportReport | None
+    import_report: ImportReport

@@ -112,3 +112,45 @@ def test_deleting_a_graph_removes_its_files_and_keeps_its_results(service):
     problem(service.client.get(f"/v1/graphs/{graph['id']}"), 404)
     assert not any(graph["id"] in path.parts for path in service.stored_files())
     assert service.get(f"/v1/jobs/{job['id']}/ranking")["items"][0]["node"] == "hub"
+
+
+def test_nodes_are_paged_and_searched(service):
+    graph = service.upload(b"source,target\nAnna,Bob\nJoanna,Bob\nBob,Hannah\n")
+    assert graph["summary"]["in_degree"]["maximum"] == 2
+    path = f"/v1/graphs/{graph['id']}/nodes"
+    first = service.get(path, search="ANN", limit=2)
+    last = service.get(path, search="ANN", limit=2, cursor=first["next_cursor"])
+    assert {node["id"] for node in first["items"] + last["items"]} == {"Anna", "Joanna", "Hannah"}
+    assert last["next_cursor"] is None
+    assert service.get(path, cursor=10**17)["items"] == []
+
+
+@pytest.mark.parametrize("kind", ["edge_list", "parquet"])
+def test_an_exported_graph_uploads_as_the_same_graph(service, kind):
+    files = {
+        "edges": b"source,target,weight\n01,1,0.5\n1,a b,2\n",
+        "nodes": b"id,age\n01,5\n1,4\nloner,3\n",
+    }
+    graph = service.client.post("/v1/graphs?wait=60&directed=false", files=files).json()
+    path = f"/v1/graphs/{graph['id']}/export?format={kind}"
+    files = {table: service.client.get(f"{path}&table={table}").content for table in files}
+    copy = service.client.post("/v1/graphs?wait=60", files=files).json()
+    assert (copy["directed"], copy["summary"]) == (False, graph["summary"])
+
+
+def test_a_generated_graph_can_be_made_again_from_its_seed(service):
+    generator = {"type": "erdos_renyi", "nodes": 50, "edges": 200}
+    drawn = service.generate(generator, random_seed=None)
+    seed = drawn["recipe"]["random_seed"]
+    first, same, other = (
+        service.client.get(f"/v1/graphs/{graph['id']}/export").content
+        for graph in (drawn, *(service.generate(generator, each) for each in (seed, seed + 1)))
+    )
+    assert first == same != other
+    assert drawn["edge_count"] == 200
+
+
+def test_an_impossible_graph_is_refused_at_submission(service):
+    body = {"generator": {"type": "erdos_renyi", "nodes": 3, "edges": 200}}
+    refusal = problem(service.client.post("/v1/graphs/generate", json=body), 422)
+    assert refusal["field"].startswith("generator")

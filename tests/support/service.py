@@ -119,6 +119,12 @@ class Service:
         reply = self.client.post("/v1/graphs", content=content, params={"wait": 60, **options})
         return self.finished("graphs", _accepted(reply), "ready")
 
+    def generate(self, generator, random_seed=1):
+        """A ready graph."""
+        body = {"generator": generator, "random_seed": random_seed}
+        reply = self.client.post("/v1/graphs/generate?wait=60", json=body)
+        return self.finished("graphs", _accepted(reply), "ready")
+
     def submit(self, graph, analysis, wait=0, **fields):
         body = {"graph_id": graph["id"], "analysis": analysis, "random_seed": 1, **fields}
         return _accepted(self.client.post("/v1/jobs", json=body, params={"wait": wait}))

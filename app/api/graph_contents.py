@@ -1,0 +1,67 @@
+"""The routes that show what a ready graph holds."""
+
+from typing import Annotated, Literal
+
+from fastapi import Depends, Query, Response
+from fastapi.responses import StreamingResponse
+
+from app.api.context import TheService, Workspace
+from app.api.downloads import declared_files, download
+from app.api.paging import Page, Position, RowLimit
+from app.api.problems import declared
+from app.api.routing import router_for
+from app.graph.export import GraphTable, export_graph
+from app.graph.model import Graph
+from app.graph.nodes import NodeView, page_nodes
+from app.store import graphs
+
+# Wide node tables get shorter pages.
+_MOST_VALUES_A_PAGE = 200_000
+
+router = router_for("/v1/graphs/{graph_id}", "graphs")
+
+
+class NodePage(Page):
+    items: list[NodeView]
+
+
+def _open_graph(graph_id: str, service: TheService, workspace: Workspace) -> Graph:
+    return graphs.open_ready(service.store, workspace, graph_id)
+
+
+ReadyGraph = Annotated[Graph, Depends(_open_graph)]
+
+
+@router.get("/nodes", responses=declared(404, 409))
+def list_nodes(
+    graph: ReadyGraph,
+    start: Position,
+    limit: RowLimit = 100,
+    search: Annotated[
+        str | None,
+        Query(max_length=2000, description="Only nodes whose id holds this, in any letter case."),
+    ] = None,
+) -> NodePage:
+    """A page of the graph's nodes, with their degrees and attributes."""
+    limit = min(limit, 1 + _MOST_VALUES_A_PAGE // (1 + len(graph.attributes)))
+    items, next_start = page_nodes(graph, start or 0, limit, search)
+    return NodePage(items=items, next_cursor=None if next_start is None else str(next_start))
+
+
+@router.get(
+    "/export",
+    name="export_graph",
+    response_class=Response,
+    responses=declared_files("txt", "parquet") | declared(404, 409),
+)
+def download_graph(
+    graph_id: str,
+    graph: ReadyGraph,
+    format: Literal["edge_list", "parquet"] = "edge_list",
+    table: Annotated[
+        GraphTable, Query(description="Attributes and isolated nodes are only in `nodes`.")
+    ] = "edges",
+) -> StreamingResponse:
+    """The graph's edges or nodes as a file. Uploaded together, the two give the same graph."""
+    extension = "txt" if format == "edge_list" else format
+    return download(export_graph(graph, table, format), f"{table}-{graph_id}", extension)

@@ -1,0 +1,89 @@
+"""Scratch folders, and an object store: S3, as moto serves it on loopback."""
+
+import os
+import subprocess
+import sys
+import uuid
+
+import fsspec
+import pytest
+from moto.server import ThreadedMotoServer
+
+from app.store.blobs import open_blobs
+from app.store.scratch import Scratch
+from tests.support.servers import eventually
+from tests.support.service import ROOT, embedded
+from tests.support.service_inputs import DEGREE, STAR
+
+
+@pytest.fixture(scope="module")
+def s3():
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("AWS_")]:
+            patch.delenv(name)
+        for name, value in {
+            "AWS_ENDPOINT_URL": f"http://127.0.0.1:{server.get_host_and_port()[1]}",
+            "AWS_ACCESS_KEY_ID": "test",
+            "AWS_SECRET_ACCESS_KEY": "test",
+            "AWS_EC2_METADATA_DISABLED": "true",
+            "AWS_CONFIG_FILE": os.devnull,
+            "AWS_SHARED_CREDENTIALS_FILE": os.devnull,
+            "no_proxy": "127.0.0.1",
+        }.items():
+            patch.setenv(name, value)
+        yield fsspec.filesystem("s3", use_listings_cache=False)
+    server.stop()
+
+
+@pytest.fixture
+def bucket(s3):
+    name = uuid.uuid4().hex
+    s3.mkdir(name)
+    return name
+
+
+def test_the_service_keeps_graphs_in_s3(s3, bucket):
+    with embedded(storage_url=f"s3://{bucket}/prefix") as service:
+        graph = service.upload(STAR)
+        assert service.run(graph, DEGREE)["result"]["top"][0]["node"] == "hub"
+        eventually(lambda: {path.split("/")[4] for path in s3.find(bucket)} == {"1"})
+        service.client.delete(f"/v1/graphs/{graph['id']}")
+        assert s3.find(bucket) == []
+        assert list(service.settings["data_dir"].glob("cache/*")) == []
+
+
+def test_the_cache_is_bounded_and_takes_no_file_from_a_reader(s3, bucket, tmp_path):
+    scratch, cache = Scratch(tmp_path / "scratch"), tmp_path / "cache"
+    blobs = open_blobs(f"s3://{bucket}", scratch, cache, cache_bytes=250)
+    for name in "abc":
+        with scratch.folder() as folder:
+            (folder / "file").write_text(name * 100)
+            blobs.put(folder, name)
+
+    def read(name):
+        with blobs.local(name) as folder:
+            return (folder / "file").read_text()
+
+    with blobs.local("a") as evicted:
+        assert (read("b"), read("c")) == ("b" * 100, "c" * 100)
+        assert sorted(folder.name for folder in cache.iterdir()) == ["b", "c"]
+        assert (evicted / "file").read_text() == "a" * 100
+    s3.rm(f"{bucket}/b/file")
+    assert read("b") == "b" * 100
+
+
+def test_only_a_dead_process_loses_its_scratch_folder(tmp_path):
+    dying = (
+        "import os, pathlib, sys; from app.store.scratch import Scratch\n"
+        "with Scratch(pathlib.Path(sys.argv[1])).folder(): os._exit(0)"
+    )
+    subprocess.run([sys.executable, "-c", dying, tmp_path], cwd=ROOT, check=True)
+    scratch = Scratch(tmp_path)
+    with scratch.folder() as living:
+        for folder in tmp_path.iterdir():
+            os.utime(folder, (0, 0))
+        assert len(list(tmp_path.iterdir())) == 2
+        scratch.remove_abandoned()
+        assert list(tmp_path.iterdir()) == [living.parent]
