@@ -5,7 +5,15 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 import platformdirs
-from pydantic import AfterValidator, ByteSize, Field, PositiveFloat, PositiveInt, field_validator
+from pydantic import (
+    AfterValidator,
+    ByteSize,
+    Field,
+    PositiveFloat,
+    PositiveInt,
+    TypeAdapter,
+    field_validator,
+)
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from app.analytics.blocks import available_cores
@@ -52,6 +60,13 @@ class Settings(BaseSettings, GraphLimits):
     max_request_bytes: ByteSize = ByteSize(32 * 2**20)
     max_job_seconds: PositiveFloat = 6 * 3600
     max_job_memory_bytes: ByteSize = Field(default_factory=_most_of_the_memory)
+
+    @field_validator(
+        *(name for name in GraphLimits.model_fields if name.endswith("_bytes")), mode="before"
+    )
+    @classmethod
+    def _may_have_a_unit(cls, size: object) -> int:
+        return int(TypeAdapter(ByteSize).validate_python(size))
 
     @field_validator("database_url")
     @classmethod

@@ -1,6 +1,7 @@
 """Compiling every kernel ahead of any job, once for each version of the code and machine."""
 
 import hashlib
+import signal
 import subprocess
 import sys
 from importlib.metadata import version
@@ -8,11 +9,23 @@ from pathlib import Path
 
 from llvmlite import binding
 
+from app.analytics.blocks import available_cores
 from app.errors import CascadenceError
 from app.jit import CACHE_DIRECTORY
 
-# Each has a `warm_up()` that reaches all its kernels.
-WARM_UP_MODULES = ("app.graph.warm_up",)
+# Beyond this, the processes mostly compile the kernels that they have in common.
+_MOST_COMPILERS = 4
+
+
+def warm_up(share: int = 0, shares: int = 1) -> None:
+    """Use every kernel, or one share of them. Those that are compiled already are only loaded."""
+    # Imported late: the command that only checks the receipt has no use for them.
+    from app.analytics.warm_up import warm_up as warm_up_methods
+    from app.graph.warm_up import warm_up as warm_up_graphs
+
+    if share == 0:
+        warm_up_graphs()
+    warm_up_methods(share, shares)
 
 
 def kernels_are_compiled() -> bool:
@@ -20,13 +33,12 @@ def kernels_are_compiled() -> bool:
 
 
 def compile_kernels() -> None:
-    """In processes of their own: numba compiles on one core, and a forking worker must not have
-    started threads.
-    """
+    """In a process for each core, since numba compiles on one."""
     receipt = _receipt()
+    shares = min(available_cores(), _MOST_COMPILERS)
     compilers = [
-        subprocess.Popen([sys.executable, "-P", "-c", f"import {name}; {name}.warm_up()"])
-        for name in WARM_UP_MODULES
+        subprocess.Popen([sys.executable, "-P", "-m", "app.warm_up", str(share), str(shares)])
+        for share in range(shares)
     ]
     try:
         if any(compiler.wait() for compiler in compilers):
@@ -44,8 +56,15 @@ def compile_kernels() -> None:
 
 def _receipt() -> Path:
     """Named after everything that makes numba compile again, the sources' times included."""
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    patterns = ("*.py", "analytics/**/*.py", "graph/**/*.py")
+    sources = sorted(path for pattern in patterns for path in Path(__file__).parent.glob(pattern))
     stamps = [(str(source), source.stat().st_mtime_ns) for source in sources]
     machine = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
     identity = repr((stamps, machine, sys.version, version("numba")))
     return CACHE_DIRECTORY / f"compiled-{hashlib.sha256(identity.encode()).hexdigest()[:16]}"
+
+
+if __name__ == "__main__":
+    # On Ctrl-C the command ends these processes, which spares the user their tracebacks.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    warm_up(*map(int, sys.argv[1:]))

@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs when it runs, so that `--help` is instant."""
 
+import signal
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -61,6 +62,8 @@ def migrate() -> None:
 
 
 def main() -> None:
+    # An exception, unlike the default action, lets the processes that we started be stopped.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         commands(prog_name="cascadence")
     except CascadenceError as error:

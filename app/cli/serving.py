@@ -25,8 +25,6 @@ _PARTING_SECONDS = 20
 
 
 def run_server(settings: Settings, host: str, port: int) -> None:
-    # An exception, unlike the default action, lets the processes that we started be stopped.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with ExitStack() as stack:
         listener = stack.enter_context(_bind(host, port))
         make_data_dir(settings)
@@ -41,6 +39,8 @@ def run_server(settings: Settings, host: str, port: int) -> None:
         else:
             prepare_database(settings, may_migrate=False)
             service = Service(settings, store, BrokerDoorbell(settings.broker_url))
+        # uvicorn shuts down in good order, and then raises the signal again.
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
         _Server(service, listener).run([listener])
 
 
