@@ -1,0 +1,59 @@
+import json
+import re
+import shutil
+import socket
+import subprocess
+import sys
+
+import pytest
+
+from app.settings import PREFIX, Settings
+from tests.support.servers import free_port
+from tests.support.service import ROOT, environment, run_command
+
+
+def test_help_imports_none_of_the_service():
+    command = [sys.executable, "-X", "importtime", "-c", "from app.cli.main import main; main()"]
+    run = subprocess.run([*command, "--help"], env=environment(), capture_output=True, text=True)
+    imported = set(re.findall(r"\| +(\w+)", run.stderr))
+    assert "serve" in run.stdout
+    assert "typer" in imported
+    assert not imported & {"numpy", "numba", "pydantic", "fastapi", "sqlalchemy", "celery"}
+
+
+@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed.")
+def test_the_printed_curl_line_works_as_pasted(service):
+    line = service.server.await_output(r"curl .*\n")[0]
+    pasted = subprocess.run(
+        ["sh", "-c", line], env={"PATH": environment()["PATH"]}, stdout=subprocess.PIPE
+    )
+    job = service.finished("jobs", json.loads(pasted.stdout), "succeeded")
+    assert len(job["result"]["seeds"]) == 3
+
+
+@pytest.mark.parametrize(
+    ("arguments", "settings", "named"),
+    [
+        (["serve", "--host", "0.0.0.0"], {}, "not loopback"),
+        (["worker"], {}, "CASCADENCE_BROKER_URL"),
+        (["migrate"], {"max_upload_bytes": "plenty"}, "CASCADENCE_MAX_UPLOAD_BYTES"),
+        (["worker"], {"broker_url": f"redis://127.0.0.1:{free_port()}"}, "cascadence migrate"),
+        (["migrate"], {"database_url": f"postgres://u:secret@127.0.0.1:{free_port()}/d"}, "u:***@"),
+    ],
+)
+def test_a_mistake_is_one_line(tmp_path, arguments, settings, named):
+    run = run_command(*arguments, data_dir=tmp_path, **settings)
+    assert (run.returncode, len(run.stderr.splitlines())) == (1, 1), run.stderr
+    assert named in run.stderr
+
+
+def test_a_port_in_use_is_named(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        run = run_command("serve", "--port", str(taken.getsockname()[1]), data_dir=tmp_path)
+    assert "choose another --port" in run.stderr
+
+
+def test_the_docs_list_exactly_the_settings():
+    page = (ROOT / "docs" / "deployment.md").read_text()
+    listed = set(re.findall(rf"^\| `{PREFIX}(\w+)`", page, re.MULTILINE))
+    assert listed == {name.upper() for name in Settings.model_fields}
