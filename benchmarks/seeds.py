@@ -1,0 +1,195 @@
+"""Choosing 50 seeds, beside SUBSIM and PaC-IM; under constraints; and at LiveJournal's size.
+
+Our times are of a whole warm `seeds` job, the fresh measurement of its spread included. Times are
+medians and spreads are means over several runs. All seed sets are scored on the same cascades.
+"""
+
+import argparse
+import multiprocessing
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from statistics import geometric_mean, mean, median
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from app.graph.export import export_graph
+from app.graph.generators.kronecker import Kronecker
+from app.graph.model import Graph
+from app.graph.reading import read_graph
+from app.graph.stored import open_graph, save_graph
+from benchmarks.harness import analyse, option_parser, print_table, timed
+from benchmarks.main_graphs import MAIN_GRAPHS, main_graph, main_graphs, top_degree, uniform
+from benchmarks.seed_peers import Subsim, Timed, pacim
+
+K = 50
+EPSILON = 0.1
+WEIGHTED_CASCADE = {"type": "independent_cascade"}
+Row = list[Any]
+
+
+def request(epsilon: float | None, **fields: Any) -> dict[str, Any]:
+    goal = {} if fields.keys() & {"budget", "coverage"} else {"k": K}
+    return {"type": "seeds", "method": {"type": "certified", "epsilon": epsilon}, **goal, **fields}
+
+
+def ours(graph: Graph, analysis: dict[str, Any], runs: int) -> list[Timed]:
+    """After a first run, which builds the warm probabilities."""
+    found = []
+    for random_seed in range(runs + 1):
+        seconds, outcome = timed(lambda seed=random_seed: analyse(graph, analysis, seed))
+        found.append((seconds, outcome.ranking.nodes.tolist()))
+    return found[1:]
+
+
+def like_subsim(graph: Graph, model: dict[str, Any]) -> dict[str, Any]:
+    method = {"type": "certified", "epsilon": EPSILON, "delta": 1 / graph.node_count}
+    return request(EPSILON, model=model, method=method)
+
+
+def repeated(choose: Callable[[], Timed], runs: int) -> list[Timed]:
+    """SUBSIM seeds its generator with the second of the clock."""
+    return [time.sleep(1 - time.time() % 1) or choose() for _ in range(runs)]
+
+
+def score(graph: Graph, model: dict[str, Any], runs: list[Timed]) -> tuple[float, float]:
+    method = {"type": "monte_carlo", "samples": max(400, 100_000_000 // graph.node_count)}
+    spreads = []
+    for _, seeds in runs:
+        names = [graph.name_of(node) for node in seeds]
+        spread = {"type": "spread", "seeds": names, "model": model, "method": method}
+        spreads.append(analyse(graph, spread, random_seed=987).result.spread.mean)
+    return median(seconds for seconds, _ in runs), mean(spreads)
+
+
+def beside_subsim(options: argparse.Namespace, folder: Path) -> Iterator[Row]:
+    ratios = []
+    for name, graph in main_graphs(options.data, options.graphs):
+        own = ours(graph, like_subsim(graph, WEIGHTED_CASCADE), options.runs)
+        subsim = Subsim(options.subsim, graph, folder, None)
+        theirs = repeated(lambda peer=subsim: peer.choose(K, EPSILON), options.runs)
+        default = ours(graph, request(None), 1)
+        found = [score(graph, WEIGHTED_CASCADE, runs) for runs in (own, theirs, default)]
+        by_degree = score(graph, WEIGHTED_CASCADE, [(0, top_degree(graph))])[1]
+        ratios.append(found[1][0] / found[0][0])
+        yield [name, *map(_timed_spread, found[:2]), ratios[-1], _timed_spread(found[2]), by_degree]
+    yield ["Geometric mean", None, None, geometric_mean(ratios), None, None]
+
+
+def huge_cascades(options: argparse.Namespace, folder: Path) -> Iterator[Row]:
+    for directed, chance in [(True, 0.1), (False, 0.02)]:
+        graph, model = main_graph(options.data, "Slashdot", directed=directed), uniform(chance)
+        subsim = Subsim(options.subsim, graph, folder, chance)
+        hist = repeated(lambda peer=subsim: peer.choose(K, EPSILON, hist=True), options.runs)
+        contenders = [ours(graph, like_subsim(graph, model), options.runs), hist]
+        contenders.append(ours(graph, request(None, model=model), 1))
+        if options.pacim and not directed:
+            contenders.append([pacim(options.pacim, graph, folder, K, chance)])
+        cells = [_timed_spread(score(graph, model, runs)) for runs in contenders]
+        save_graph(graph, folder / "stored")
+        peak = in_own_process(folder / "stored", request(None, model=model))[1]
+        name = f"Slashdot, {'directed' if directed else 'undirected'}, p = {chance}"
+        yield [name, *cells, *[None] * (4 - len(cells)), peak]
+
+
+def constrained(options: argparse.Namespace, _: Path) -> Iterator[Row]:
+    for name, plain in main_graphs(options.data, options.graphs[:3]):
+        rng, nodes = np.random.default_rng(1), plain.node_count
+        values = {"cost": rng.uniform(0.5, 2, nodes), "value": rng.exponential(1, nodes)}
+        graph = replace(plain, attributes={key: pa.array(row) for key, row in values.items()})
+        hubs = [graph.name_of(node) for node in top_degree(graph, 30)]
+        reached = analyse(graph, request(None)).result.spread.mean
+        budget = {"budget": 45, "cost": {"type": "attribute", "name": "cost"}}
+        others = {
+            "benefit": {"type": "attribute", "name": "value"},
+            "steps": 3,
+            "blocked": hubs[:10],
+            "existing": hubs[10:20],
+            "excluded": hubs[20:],
+        }
+        cases = [budget, {"coverage": reached / nodes}, *({k: v} for k, v in others.items())]
+        cases += [{"candidates": graph.names[::2].to_pylist()}, budget | others]
+        yield [name, *(_slowdown(graph, case) for case in cases)]
+
+
+def _slowdown(graph: Graph, constraints: dict[str, Any]) -> float:
+    limited = ours(graph, request(None, **constraints), 3)
+    free = ours(graph, request(None, k=len(limited[0][1])), 3)
+    return median(seconds for seconds, _ in limited) / median(seconds for seconds, _ in free)
+
+
+def livejournal_size(_: argparse.Namespace, folder: Path) -> Iterator[Row]:
+    graph = Kronecker(nodes=4_800_000, edges=69_000_000, directed=True).generate(1).graph
+    with (folder / "edges").open("wb") as file:
+        file.writelines(export_graph(graph, "edges", "edge_list"))
+    del graph
+    importing = timed(lambda: save_graph(read_graph(folder / "edges").graph, folder / "large"))[0]
+    for k, epsilon in [(50, EPSILON), (10_000, EPSILON), (50, None), (10_000, None)]:
+        seconds, peak, ratio = in_own_process(folder / "large", request(epsilon, k=k))
+        yield [k, epsilon or "none", seconds, importing, seconds / importing, peak, ratio]
+
+
+def in_own_process(stored: Path, analysis: dict[str, Any]) -> tuple[float, float, float]:
+    """A first job on a stored graph: seconds, peak GB with the mapped graph, certified ratio."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(_first_job, (stored, analysis))
+
+
+def _first_job(stored: Path, analysis: dict[str, Any]) -> tuple[float, float, float]:
+    analyse(Kronecker(nodes=100, edges=300).generate(1).graph, request(EPSILON))
+    seconds, outcome = timed(lambda: analyse(open_graph(stored), analysis))
+    peak_kib = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    return seconds, peak_kib * 1024 / 1e9, outcome.result.guarantee.ratio
+
+
+def _timed_spread(found: tuple[float, float]) -> str:
+    return f"{found[0]:.3g} s ({found[1]:,.0f})"
+
+
+PARTS = {
+    "subsim": (
+        beside_subsim,
+        "50 seeds under weighted cascade: time (spread)",
+        ["Graph", "Ours, ε = 0.1", "SUBSIM", "× faster", "Ours, default", "Top degree"],
+    ),
+    "huge": (
+        huge_cascades,
+        "50 seeds where cascades are huge: time (spread)",
+        ["Graph", "Ours, ε = 0.1", "HIST", "Ours, default", "PaC-IM", "Our peak GB"],
+    ),
+    "constrained": (
+        constrained,
+        "Time under a constraint, over the time for as many seeds with none",
+        "Graph budget coverage benefit steps blocked existing excluded candidates together".split(),
+    ),
+    "large": (
+        livejournal_size,
+        "Certified seeds on 4.8M nodes and 69M arcs (Kronecker)",
+        ["k", "ε", "Seconds", "Import, seconds", "× import", "Peak GB", "Certified ratio"],
+    ),
+}
+
+
+def main() -> None:
+    parser = option_parser(__doc__)
+    parser.add_argument("--subsim", type=Path, help="the binary of qtguo/subsim")
+    parser.add_argument("--pacim", type=Path, help="`IM` of ucrparlay/Influence-Maximization")
+    parser.add_argument("--graphs", nargs="+", choices=MAIN_GRAPHS, default=MAIN_GRAPHS)
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--runs", type=int, default=5)
+    options = parser.parse_args()
+    for part in options.parts:
+        rows, title, header = PARTS[part]
+        if part in ("subsim", "huge") and not options.subsim:
+            print(f"\nLeft out for want of --subsim: {title}")
+            continue
+        with tempfile.TemporaryDirectory() as folder:
+            print_table(title, header, rows(options, Path(folder)))
+
+
+if __name__ == "__main__":
+    main()
