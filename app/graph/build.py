@@ -20,11 +20,28 @@ class EdgeLabels(NamedTuple):
     numbers: Words
 
 
-class Built(NamedTuple):
-    graph: Graph
+class MergedEdges(NamedTuple):
+    """Half way to a graph, so that the caller can let go of the edges before the rest is made."""
+
+    rows: Adjacency
+    """An undirected edge stands only in the row of its lower end."""
+    directed: bool
+    labels: dict[str, Arcs]
     self_loops: int
     repeats: int
     """Edges with the ends and the label of an earlier one."""
+
+    def to_graph(self, names: pa.LargeStringArray) -> Graph:
+        outgoing = self.rows if self.directed else both_ways(self.rows)
+        incoming = transposed(outgoing) if self.directed else outgoing
+        graph = Graph(names, self.directed, outgoing, incoming, labels=self.labels)
+        if not np.isfinite(self.rows.weights).all():
+            arc = graph.describe_arc(int(np.isfinite(outgoing.weights).argmin()))
+            raise InvalidInputError(
+                f"The weights of the repeated edge {arc} add up to more than a number can hold; "
+                "scale them down, or set `repeated_edges=max`."
+            )
+        return graph
 
 
 def numbered_names(node_count: int) -> pa.LargeStringArray:
@@ -32,32 +49,27 @@ def numbered_names(node_count: int) -> pa.LargeStringArray:
     return pa.array(np.arange(node_count, dtype=np.uint32)).cast(pa.large_string())
 
 
-def graph_from_edges(
-    names: pa.LargeStringArray,
+def merge_edges(
     edges: Edges,
+    node_count: int,
     directed: bool,
     repeated_edges: str = "sum",
     labels: EdgeLabels | None = None,
-) -> Built:
-    """Drops self-loops and merges repeats. An undirected edge is given once, either way round."""
+) -> MergedEdges:
+    """Drops self-loops and merges repeats. Undirected edges are turned upward in place."""
+    if not directed:
+        edges.turn_upward()
+    rows = merged(edges, node_count, repeated_edges)
+    labelled, distinct = {}, 0 if labels else rows.neighbors.size
+    for name, part in _by_label(edges, labels) if labels else ():
+        nodes, compact = _compacted(part, node_count)
+        own = merged(compact, nodes.size, repeated_edges)
+        distinct += own.neighbors.size
+        if name:
+            sources, targets, weights = arcs_of(own if directed else both_ways(own))
+            labelled[name] = Arcs(frozen(nodes[sources]), frozen(nodes[targets]), weights)
     loops = edges.loop_count()
-    outgoing = _adjacency(edges, len(names), directed, repeated_edges)
-    labelled = {
-        name: _arcs(part, len(names), directed, repeated_edges)
-        for name, part in (_by_label(edges, labels) if labels else ())
-    }
-    arc_count = sum(arcs.sources.size for arcs in labelled.values()) or outgoing.neighbors.size
-    repeats = edges.sources.size - loops - (arc_count if directed else arc_count // 2)
-    labelled.pop("", None)
-    incoming = transposed(outgoing) if directed else outgoing
-    graph = Graph(names, directed, outgoing, incoming, labels=labelled)
-    if graph.weighted and not np.isfinite(outgoing.weights).all():
-        arc = graph.describe_arc(int(np.isfinite(outgoing.weights).argmin()))
-        raise InvalidInputError(
-            f"The weights of the repeated edge {arc} add up to more than a number can hold; "
-            "scale them down, or set `repeated_edges=max`."
-        )
-    return Built(graph, loops, repeats)
+    return MergedEdges(rows, directed, labelled, loops, edges.sources.size - loops - distinct)
 
 
 def is_mirrored(edges: Edges, node_count: int, labels: EdgeLabels | None = None) -> bool:
@@ -79,18 +91,6 @@ def same_arcs(one: Adjacency, other: Adjacency) -> bool:
         and np.array_equal(one.neighbors, other.neighbors)
         and np.allclose(one.weights, other.weights, rtol=1e-12, atol=0)
     )
-
-
-def _adjacency(edges: Edges, node_count: int, directed: bool, rule: str) -> Adjacency:
-    if directed:
-        return merged(edges, node_count, rule)
-    return both_ways(merged(edges.upward(), node_count, rule))
-
-
-def _arcs(edges: Edges, node_count: int, directed: bool, rule: str) -> Arcs:
-    nodes, compact = _compacted(edges, node_count)
-    sources, targets, weights = arcs_of(_adjacency(compact, nodes.size, directed, rule))
-    return Arcs(frozen(nodes[sources]), frozen(nodes[targets]), weights)
 
 
 def _compacted(edges: Edges, node_count: int) -> tuple[Words, Edges]:

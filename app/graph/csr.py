@@ -1,10 +1,17 @@
-"""Building and turning compressed sparse rows, by counting sort."""
+"""Building and turning compressed sparse rows, by counting sort.
+
+The sort writes all over memory, so it asks ahead for each row's cursor and then for the place the
+cursor points to. numpy allocates the arrays, because it asks for huge pages and numba does not.
+"""
 
 import numpy as np
 
 from app.arrays import Floats, Integers, Nodes, frozen
+from app.graph.memory import prefetch
 from app.graph.model import Adjacency, Arcs
-from app.jit import kernel
+from app.jit import kernel, unsigned
+
+_AHEAD = 24
 
 
 def frozen_adjacency(offsets: Integers, neighbors: Nodes, weights: Floats) -> Adjacency:
@@ -12,8 +19,7 @@ def frozen_adjacency(offsets: Integers, neighbors: Nodes, weights: Floats) -> Ad
 
 
 def adjacency_of(arcs: Arcs, node_count: int) -> Adjacency:
-    offsets = _row_offsets(frozen(arcs.sources), node_count)
-    return frozen_adjacency(offsets, arcs.targets, arcs.weights)
+    return frozen_adjacency(_row_offsets(arcs.sources, node_count), arcs.targets, arcs.weights)
 
 
 def arcs_of(adjacency: Adjacency) -> Arcs:
@@ -22,62 +28,56 @@ def arcs_of(adjacency: Adjacency) -> Arcs:
 
 
 def grouped(rows: Nodes, neighbors: Nodes, values: Floats, node_count: int) -> Adjacency:
-    """Each row's neighbours in the order they came: neither ascending nor distinct yet."""
-    arrays = _group(frozen(rows), frozen(neighbors), frozen(values), int(node_count))
-    return frozen_adjacency(*arrays)
+    """Each row's neighbours in the order they came."""
+    offsets = _row_offsets(rows, node_count)
+    placed = np.empty(neighbors.size, np.uint32), np.empty(values.size)
+    _place(frozen(rows), frozen(neighbors), frozen(values), offsets.copy(), *placed)
+    return frozen_adjacency(offsets, *placed)
 
 
 def transposed(adjacency: Adjacency) -> Adjacency:
     """The same arcs, listed by their other end."""
-    return frozen_adjacency(*_transpose(*adjacency))
+    sources, targets, weights = arcs_of(adjacency)
+    return grouped(targets, sources, weights, adjacency.offsets.size - 1)
 
 
 def transposed_values(adjacency: Adjacency, arc_values: Floats) -> Floats:
     """One value for each arc of `adjacency`, put in the order of its transpose."""
-    return _transpose(adjacency.offsets, adjacency.neighbors, frozen(arc_values))[2]
+    values = transposed(adjacency._replace(weights=arc_values)).weights
+    values.flags.writeable = True
+    return values
 
 
-@kernel
 def _row_offsets(rows: Nodes, node_count: int) -> Integers:
     offsets = np.zeros(node_count + 1, np.int64)
-    for row in rows:
-        offsets[row + 1] += 1
-    for row in range(node_count):
-        offsets[row + 1] += offsets[row]
-    return offsets
+    _count(frozen(rows), offsets[1:])
+    return np.cumsum(offsets, out=offsets)
 
 
 @kernel
-def _group(
-    rows: Nodes, neighbors: Nodes, values: Floats, node_count: int
-) -> tuple[Integers, Nodes, Floats]:
-    offsets = _row_offsets(rows, node_count)
-    placed_neighbors = np.empty(neighbors.size, np.uint32)
-    placed_values = np.empty(values.size)
-    cursors = offsets.copy()
+def _count(rows: Nodes, counts: Integers) -> None:
     for arc in range(rows.size):
-        place = cursors[rows[arc]]
-        cursors[rows[arc]] = place + 1
+        prefetch(counts, rows[unsigned(min(arc + 2 * _AHEAD, rows.size - 1))])
+        counts[rows[arc]] += 1
+
+
+@kernel
+def _place(
+    rows: Nodes,
+    neighbors: Nodes,
+    values: Floats,
+    cursors: Integers,
+    placed_neighbors: Nodes,
+    placed_values: Floats,
+) -> None:
+    last = rows.size - 1
+    for arc in range(rows.size):
+        prefetch(cursors, rows[unsigned(min(arc + 2 * _AHEAD, last))])
+        soon = cursors[rows[unsigned(min(arc + _AHEAD, last))]]
+        prefetch(placed_neighbors, soon)
+        place = unsigned(cursors[rows[arc]])
+        cursors[rows[arc]] += 1
         placed_neighbors[place] = neighbors[arc]
         if values.size:
+            prefetch(placed_values, soon)
             placed_values[place] = values[arc]
-    return offsets, placed_neighbors, placed_values
-
-
-@kernel
-def _transpose(
-    offsets: Integers, neighbors: Nodes, values: Floats
-) -> tuple[Integers, Nodes, Floats]:
-    node_count = offsets.size - 1
-    turned_offsets = _row_offsets(neighbors, node_count)
-    turned_neighbors = np.empty(neighbors.size, np.uint32)
-    turned_values = np.empty(values.size)
-    cursors = turned_offsets.copy()
-    for node in range(node_count):
-        for arc in range(offsets[node], offsets[node + 1]):
-            place = cursors[neighbors[arc]]
-            cursors[neighbors[arc]] = place + 1
-            turned_neighbors[place] = node
-            if values.size:
-                turned_values[place] = values[arc]
-    return turned_offsets, turned_neighbors, turned_values

@@ -13,7 +13,7 @@ from app.arrays import Integers, Nodes
 from app.graph.model import Arcs, Graph
 
 GraphTable = Literal["edges", "nodes"]
-ExportFormat = Literal["edge_list", "csv", "parquet"]
+ExportFormat = Literal["edge_list", "parquet"]
 
 _BATCH_ROWS = 2**18
 _NEEDS_QUOTES = r'^[#%`]|[\s",;|{]'
@@ -23,13 +23,11 @@ def export_graph(graph: Graph, table: GraphTable, file_format: ExportFormat) -> 
     """Ids are written exactly as they are, so that the file reads back."""
     batches = edge_batches(graph) if table == "edges" else node_batches(graph)
     if file_format == "parquet":
-        return _parquet(batches)
-    if file_format == "csv":
-        return _text(batches, batches.schema.names, ",", "")
+        return parquet_chunks(batches)
     if table == "nodes":
-        return _text(batches, batches.schema.names, "\t", "")
+        return _text(batches, batches.schema.names, "")
     preamble = f"# {'Directed' if graph.directed else 'Undirected'} graph\n# "
-    return _text(batches, [name for name in batches.schema.names if name != "type"], "\t", preamble)
+    return _text(batches, [name for name in batches.schema.names if name != "type"], preamble)
 
 
 def edge_batches(graph: Graph) -> pa.RecordBatchReader:
@@ -98,17 +96,15 @@ def _unlabelled(arcs: Arcs, labelled: Iterable[Arcs]) -> Arcs:
     return Arcs(arcs.sources[left], arcs.targets[left], (whole - taken)[left])
 
 
-def _text(
-    batches: Iterable[pa.RecordBatch], names: list[str], delimiter: str, preamble: str
-) -> Iterator[bytes]:
-    yield preamble.encode() + _lines([pa.array([name]) for name in names], delimiter)
+def _text(batches: Iterable[pa.RecordBatch], names: list[str], preamble: str) -> Iterator[bytes]:
+    yield preamble.encode() + _lines([pa.array([name]) for name in names])
     for batch in batches:
-        yield _lines([batch[name] for name in names], delimiter)
+        yield _lines([batch[name] for name in names])
 
 
-def _lines(columns: list[pa.Array], delimiter: str) -> bytes:
+def _lines(columns: list[pa.Array]) -> bytes:
     """Arrow's own writer quotes every text or none, and other tools want plain ids."""
-    quote, mark, newline, nothing = pa.array(['"', delimiter, "\n", ""], pa.large_string())
+    quote, tab, newline, nothing = pa.array(['"', "\t", "\n", ""], pa.large_string())
     cells = []
     for column in columns:
         texts = column.cast(pa.large_string()).fill_null(nothing)
@@ -117,12 +113,12 @@ def _lines(columns: list[pa.Array], delimiter: str) -> bytes:
             doubled = pc.replace_substring(texts, '"', '""')
             texts = pc.if_else(awkward, pc.binary_join_element_wise(quote, quote, doubled), texts)
         cells.append(texts)
-    rows = pc.binary_join_element_wise(*cells, mark)
+    rows = pc.binary_join_element_wise(*cells, tab)
     whole = pc.binary_join(pa.LargeListArray.from_arrays([0, len(rows)], rows), newline)
     return bytes(whole[0].as_buffer()) + b"\n"
 
 
-def _parquet(batches: pa.RecordBatchReader) -> Iterator[bytes]:
+def parquet_chunks(batches: pa.RecordBatchReader) -> Iterator[bytes]:
     sink = io.BytesIO()
     with pyarrow.parquet.ParquetWriter(sink, batches.schema) as writer:
         for batch in batches:

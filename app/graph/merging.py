@@ -28,10 +28,11 @@ class Edges(NamedTuple):
         weights = self.weights[chosen] if self.weights.size else self.weights
         return Edges(self.sources[chosen], self.targets[chosen], weights)
 
-    def upward(self) -> "Edges":
-        """Each edge from its lower end to its higher."""
-        ends = self.sources, self.targets
-        return Edges(np.minimum(*ends), np.maximum(*ends), self.weights)
+    def turn_upward(self) -> None:
+        """Make each edge run from its lower end to its higher."""
+        lower = np.minimum(self.sources, self.targets)
+        np.maximum(self.sources, self.targets, out=self.targets)
+        self.sources[:] = lower
 
     def loop_count(self) -> int:
         return int(np.count_nonzero(self.sources == self.targets))
@@ -44,13 +45,22 @@ def merged(edges: Edges, node_count: int, rule: str) -> Adjacency:
     adding = rule not in ("max", "first")
     if distinct < rows.neighbors.size:
         weighted = rows.weights.size > 0 or (adding and repeats > 0)
-        rows = frozen_adjacency(*_merge(*rows, distinct, weighted, adding, rule == "max"))
+        kept = (
+            np.zeros_like(rows.offsets),
+            np.empty(distinct, np.uint32),
+            np.empty(distinct * weighted),
+        )
+        _merge(*rows, *kept, adding, rule == "max")
+        rows = frozen_adjacency(*kept)
     return rows if (rows.weights != 1).any() else rows._replace(weights=NO_WEIGHTS)
 
 
 def both_ways(upward: Adjacency) -> Adjacency:
     """The arcs, which all run from a lower node to a higher, with their reverses."""
-    return frozen_adjacency(*_join_rows(*transposed(upward), *upward))
+    downward = transposed(upward)
+    joined = np.empty(2 * upward.neighbors.size, np.uint32), np.empty(2 * upward.weights.size)
+    _join_rows(*downward, *upward, *joined)
+    return frozen_adjacency(downward.offsets + upward.offsets, *joined)
 
 
 @kernel
@@ -71,15 +81,13 @@ def _merge(
     offsets: Integers,
     neighbors: Nodes,
     weights: Floats,
-    distinct: int,
-    weighted: bool,
+    kept_offsets: Integers,
+    kept_neighbors: Nodes,
+    kept_weights: Floats,
     adding: bool,
     highest: bool,
-) -> tuple[Integers, Nodes, Floats]:
-    kept_offsets = np.zeros(offsets.size, np.int64)
-    kept_neighbors = np.empty(distinct, np.uint32)
-    kept_weights = np.empty(distinct if weighted else 0)
-    kept = 0
+) -> None:
+    kept, weighted = 0, kept_weights.size > 0
     for node in range(offsets.size - 1):
         for arc in range(offsets[node], offsets[node + 1]):
             if neighbors[arc] == node:
@@ -95,7 +103,6 @@ def _merge(
             elif weighted and highest:
                 kept_weights[kept - 1] = max(kept_weights[kept - 1], weight)
         kept_offsets[node + 1] = kept
-    return kept_offsets, kept_neighbors, kept_weights
 
 
 @kernel
@@ -106,12 +113,11 @@ def _join_rows(
     high_offsets: Integers,
     high_neighbors: Nodes,
     high_weights: Floats,
-) -> tuple[Integers, Nodes, Floats]:
-    offsets = np.zeros(low_offsets.size, np.int64)
-    neighbors = np.empty(2 * low_neighbors.size, np.uint32)
-    weights = np.empty(2 * low_weights.size)
+    neighbors: Nodes,
+    weights: Floats,
+) -> None:
     filled = 0
-    for node in range(offsets.size - 1):
+    for node in range(low_offsets.size - 1):
         for arc in range(low_offsets[node], low_offsets[node + 1]):
             neighbors[filled] = low_neighbors[arc]
             if weights.size:
@@ -122,5 +128,3 @@ def _join_rows(
             if weights.size:
                 weights[filled] = high_weights[arc]
             filled += 1
-        offsets[node + 1] = filled
-    return offsets, neighbors, weights

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from app.errors import InvalidInputError
-from app.graph.build import graph_from_edges, numbered_names
+from app.graph.build import merge_edges, numbered_names
 from app.graph.imported import ImportedGraph, ImportReport
 from app.graph.limits import GraphLimits
 from app.graph.merging import Edges
@@ -45,12 +45,14 @@ class Generator(Spec):
 
     def generate(self, random_seed: int) -> ImportedGraph:
         """The nodes are named "0", "1" and so on. No edge has a weight."""
-        edges = self.draw_edges(stream_key(random_seed, self.type))
-        names = numbered_names(self.size()[0])
-        graph, loops, repeats = graph_from_edges(names, edges, self.directed, "first")
+        nodes, key = self.size()[0], stream_key(random_seed, self.type)
+        edges = merge_edges(self.draw_edges(key), nodes, self.directed, "first")
+        graph = edges.to_graph(numbered_names(nodes))
         if not graph.edge_count:
             raise InvalidInputError("Every edge drawn was a self-loop; ask for a larger graph.")
         report = ImportReport(
-            format="generated", self_loops_dropped=loops, repeated_edges_merged=repeats
+            format="generated",
+            self_loops_dropped=edges.self_loops,
+            repeated_edges_merged=edges.repeats,
         )
         return ImportedGraph(graph, report)

@@ -23,10 +23,12 @@ def substream(key: Key, purpose: object) -> Key:
 
 
 def packed(edges: Edges, directed: bool) -> LongWords:
-    sources, targets, _ = edges if directed else edges.upward()
-    pairs = sources.astype(np.uint64)
+    """Undirected edges are turned upward in place."""
+    if not directed:
+        edges.turn_upward()
+    pairs = edges.sources.astype(np.uint64)
     pairs <<= _HALF
-    pairs |= targets
+    pairs |= edges.targets
     return pairs
 
 

@@ -51,7 +51,7 @@ class WattsStrogatz(Generator):
             if not waiting.size:
                 break
             targets = other_nodes(substream(key, attempt), waiting, self.nodes)
-            moved = packed(Edges(waiting, targets), self.directed)
+            moved = packed(Edges(waiting.copy(), targets), self.directed)
             free = first_unseen(moved, pairs)
             pairs, waiting = united(pairs, moved[free]), waiting[~free]
         return unpacked(pairs)

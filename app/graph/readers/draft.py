@@ -1,10 +1,11 @@
 """What a reader has found so far. Every format fills one, and `finishing.py` makes it a graph."""
 
-from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import DTypeLike, NDArray
 
 from app.arrays import Flags, Floats, Integers, Words
 from app.graph.ids import IdTable, Numbering
@@ -15,16 +16,33 @@ from app.graph.readers.grid import BATCH_ROWS, Grid
 FIRST_EDGES_SHOWN = 5
 
 
-@dataclass
-class EdgeBatches:
-    """Each list has an array for every batch of edges, or else is empty."""
+class Growing:
+    """An array that grows at its end. The system moves its pages, so it is never held twice."""
 
-    sources: list[Words] = field(default_factory=list)
-    targets: list[Words] = field(default_factory=list)
-    weights: list[Floats] = field(default_factory=list)
-    labels: list[Words] = field(default_factory=list)
-    one_way: list[Flags] = field(default_factory=list)
-    lines: list[Integers] = field(default_factory=list)
+    def __init__(self, dtype: DTypeLike) -> None:
+        self._dtype, self._bytes = dtype, bytearray()
+
+    def append(self, values: NDArray[Any]) -> None:
+        self._bytes += memoryview(np.ascontiguousarray(values, self._dtype))
+
+    def move_last_first(self) -> None:
+        size = np.dtype(self._dtype).itemsize
+        self._bytes[:0] = self._bytes[-size:]
+        del self._bytes[-size:]
+
+    def take(self) -> NDArray[Any]:
+        """Leaves it empty."""
+        whole, self._bytes = self._bytes, bytearray()
+        return np.frombuffer(whole, self._dtype)
+
+
+class EdgeArrays:
+    """Each has a value for every edge, or else is empty."""
+
+    def __init__(self) -> None:
+        self.sources, self.targets = Growing(np.uint32), Growing(np.uint32)
+        self.weights, self.labels = Growing(np.float64), Growing(np.uint32)
+        self.one_way, self.lines = Growing(np.bool_), Growing(np.int64)
 
 
 class Draft:
@@ -39,7 +57,7 @@ class Draft:
         self.columns: list[str] = []
         self.first_edges: list[EdgeAsRead] = []
         self.edge_count = 0
-        self.batches = EdgeBatches()
+        self.edges = EdgeArrays()
         self.label_ids = IdTable()
         self.attributes: dict[str, tuple[Words, pa.Array]] = {}
         """For each attribute, the codes of some nodes and their values."""
@@ -52,7 +70,7 @@ class Draft:
         """Returns their codes, which `numbering` turns into node numbers."""
         self._numbering = None
         codes = self._ids.encode(ids)
-        self.context.limits.enforce("max_nodes", self._ids.name_count, "The number of nodes")
+        self.context.limits.enforce("max_nodes", self._ids.names.count, "The number of nodes")
         return codes
 
     def add_many_nodes(self, ids: pa.LargeStringArray) -> Words:
@@ -85,17 +103,17 @@ class Draft:
         """An optional array comes with every batch or with none. An empty label is no label."""
         self.edge_count += len(sources)
         self.context.limits.enforce("max_edges", self.edge_count, "The number of edges")
-        batches = self.batches
-        batches.sources.append(self.add_nodes(sources))
-        batches.targets.append(self.add_nodes(targets))
+        self.edges.sources.append(self.add_nodes(sources))
+        self.edges.targets.append(self.add_nodes(targets))
         if weights is not None:
-            batches.weights.append(weights)
+            self.edges.weights.append(weights)
         if labels is not None:
-            batches.labels.append(self.label_ids.encode(labels))
+            self.edges.labels.append(self.label_ids.encode(labels))
         if one_way is not None:
-            batches.one_way.append(one_way)
+            self.edges.one_way.append(one_way)
         if self.context.options.repeated_edges == "error":
-            batches.lines.append(lines)
+            self.edges.lines.append(lines)
+        # The edge for `move_last_edge_first` comes alone.
         shown = FIRST_EDGES_SHOWN - len(self.first_edges) if len(sources) > 1 else 1
         self.first_edges += [
             EdgeAsRead(
@@ -109,9 +127,9 @@ class Draft:
 
     def move_last_edge_first(self) -> None:
         """For a first row that could only be judged after the rest, and was added alone."""
-        for kept in (*vars(self.batches).values(), self.first_edges):
-            if kept:
-                kept.insert(0, kept.pop())
+        for array in vars(self.edges).values():
+            array.move_last_first()
+        self.first_edges.insert(0, self.first_edges.pop())
 
     def numbering(self) -> Numbering:
         if self._numbering is None:

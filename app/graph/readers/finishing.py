@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from app.errors import InvalidInputError, quoted
-from app.graph.build import EdgeLabels, graph_from_edges, is_mirrored, same_arcs
+from app.graph.build import EdgeLabels, MergedEdges, is_mirrored, merge_edges, same_arcs
 from app.graph.ids import Numbering
 from app.graph.imported import ImportedGraph, ImportReport
 from app.graph.merging import Edges
@@ -24,12 +24,13 @@ class _EdgeList:
     """The edges, with what must be kept in step with them."""
 
     def __init__(self, draft: Draft, numbering: Numbering) -> None:
-        batches = draft.batches
-        ends = [numbering.renumber(_joined(codes)) for codes in (batches.sources, batches.targets)]
+        ends = [
+            numbering.renumber(end.take()) for end in (draft.edges.sources, draft.edges.targets)
+        ]
         sources, targets = reversed(ends) if draft.context.options.reverse else ends
-        self.edges = Edges(sources, targets, _joined(batches.weights))
+        self.edges = Edges(sources, targets, draft.edges.weights.take())
         self.labels = _labels(draft)
-        self.lines = _joined(batches.lines)
+        self.lines = draft.edges.lines.take()
 
     def select(self, chosen: NDArray[Any]) -> None:
         self.edges = self.edges.select(chosen)
@@ -52,35 +53,22 @@ def finish(draft: Draft) -> ImportedGraph:
         raise InvalidInputError(
             "The file holds no edges; it needs at least one, such as the line `ann,bob`."
         )
+    pa.default_memory_pool().release_unused()  # what parsing used, before the peak
     numbering = draft.numbering()
     names = numbering.names
     context.limits.enforce("max_nodes", len(names), "The number of nodes")
     check_names(names, "id", context)
     check_names(pa.array(draft.attributes.keys(), pa.large_string()), "attribute name", context)
-    listing = _EdgeList(draft, numbering)
-    directed = _settle_direction(draft, listing)
-    if not directed and is_mirrored(listing.edges, len(names), listing.labels):
-        listing.select(listing.edges.sources <= listing.edges.targets)
-        context.note("Every edge is listed both ways, and was counted once.")
-    graph, loops, repeats = graph_from_edges(
-        names, listing.edges, directed, options.repeated_edges, listing.labels
-    )
-    if repeats and options.repeated_edges == "error":
-        raise _repeat_refusal(listing, names, directed, draft.unit)
-    if repeats:
-        outcome = _MERGED_WEIGHT.get(options.repeated_edges, "the first weight counts")
-        context.note(
-            f"{counted(repeats, 'repeated edge')} merged, and {outcome}; `repeated_edges` "
-            "chooses another way."
-        )
-    guessed = directed and options.directed is None
+    edges = _merge(draft, numbering)
+    graph = edges.to_graph(names)
+    guessed = graph.directed and options.directed is None
     if guessed and graph.arc_count > 2 and same_arcs(graph.outgoing, graph.incoming):
         context.note("Every edge is listed both ways; set `directed=false` to count it once.")
     note_odd_ids(names, context)
     report = ImportReport(
         format=str(context.resolved["format"]),
-        self_loops_dropped=loops,
-        repeated_edges_merged=repeats,
+        self_loops_dropped=edges.self_loops,
+        repeated_edges_merged=edges.repeats,
         notes=context.notes,
         columns=draft.columns,
         first_edges=draft.first_edges[:FIRST_EDGES_SHOWN],
@@ -89,21 +77,29 @@ def finish(draft: Draft) -> ImportedGraph:
     return ImportedGraph(replace(graph, attributes=_attributes(draft, numbering)), report)
 
 
-def _joined(arrays: list[NDArray[Any]]) -> NDArray[Any]:
-    """Empties the list as it goes, so that the edges are not held twice."""
-    whole = np.empty(sum(array.size for array in arrays), arrays[0].dtype if arrays else float)
-    end = whole.size
-    while arrays:
-        array = arrays.pop()
-        whole[end - array.size : end] = array
-        end -= array.size
-    return whole
+def _merge(draft: Draft, numbering: Numbering) -> MergedEdges:
+    context, options, names = draft.context, draft.context.options, numbering.names
+    listing = _EdgeList(draft, numbering)
+    directed = _settle_direction(draft, listing)
+    if not directed and is_mirrored(listing.edges, len(names), listing.labels):
+        listing.select(listing.edges.sources <= listing.edges.targets)
+        context.note("Every edge is listed both ways, and was counted once.")
+    edges = merge_edges(listing.edges, len(names), directed, options.repeated_edges, listing.labels)
+    if edges.repeats and options.repeated_edges == "error":
+        raise _repeat_refusal(listing, names, draft.unit)
+    if edges.repeats:
+        outcome = _MERGED_WEIGHT.get(options.repeated_edges, "the first weight counts")
+        context.note(
+            f"{counted(edges.repeats, 'repeated edge')} merged, and {outcome}; `repeated_edges` "
+            "chooses another way."
+        )
+    return edges
 
 
 def _labels(draft: Draft) -> EdgeLabels | None:
     context = draft.context
     numbering = draft.label_ids.numbering()
-    codes, count = _joined(draft.batches.labels), len(numbering.names)
+    codes, count = draft.edges.labels.take(), len(numbering.names)
     if not codes.size or (count == 1 and not numbering.names[0].as_py()):
         return None
     if context.options.label_column is None:
@@ -120,7 +116,7 @@ def _labels(draft: Draft) -> EdgeLabels | None:
 
 def _settle_direction(draft: Draft, listing: _EdgeList) -> bool:
     context, given = draft.context, draft.context.options.directed
-    one_way = _joined(draft.batches.one_way)
+    one_way = draft.edges.one_way.take()
     stated = bool(one_way.any()) if one_way.size else draft.directed
     directed = given if given is not None else stated is not False
     context.resolved["directed"] = directed
@@ -160,10 +156,8 @@ def _note_unstated_direction(edges: Edges, context: Context) -> None:
         )
 
 
-def _repeat_refusal(
-    listing: _EdgeList, names: pa.LargeStringArray, directed: bool, unit: str
-) -> InvalidInputError:
-    sources, targets, _ = listing.edges if directed else listing.edges.upward()
+def _repeat_refusal(listing: _EdgeList, names: pa.LargeStringArray, unit: str) -> InvalidInputError:
+    sources, targets, _ = listing.edges
     keys = [sources, targets, *([listing.labels.numbers] if listing.labels else [])]
     order = np.lexsort(keys)
     again = np.logical_and.reduce([key[order[1:]] == key[order[:-1]] for key in keys])

@@ -25,12 +25,12 @@ def check_names(names: pa.LargeStringArray, kind: str, context: Context) -> None
 
 
 def note_odd_ids(names: pa.LargeStringArray, context: Context) -> None:
-    names = names.filter(pc.invert(pc.ascii_is_decimal(names))) if _mostly_digits(names) else names
-    odd = _matching(names, "|".join(_SIGNS))
+    names = names.filter(pc.invert(pc.ascii_is_decimal(names)))
+    odd = _matching(names, "|".join([*_SIGNS, _FLOAT_TAIL]))
     for pattern, sign in _SIGNS.items():
         if len(found := _matching(odd, pattern)):
             context.note(f"The id {quoted(found[0])} {sign}; it was kept as it is.")
-    if len(floats := _matching(names, _FLOAT_TAIL)):
+    if len(floats := _matching(odd, _FLOAT_TAIL)):
         context.note(
             f"The id {quoted(floats[0])} was kept as it is, and is another node than "
             f"{quoted(floats[0].as_py()[:-2])}; save ids as whole numbers if they are the same."
@@ -44,10 +44,6 @@ def note_odd_ids(names: pa.LargeStringArray, context: Context) -> None:
                 "nodes; normalise the file's accents to make them one."
             )
             break
-
-
-def _mostly_digits(names: pa.LargeStringArray) -> bool:
-    return bool(names[0].as_py().isdecimal())
 
 
 def _matching(names: pa.LargeStringArray, pattern: str) -> pa.LargeStringArray:

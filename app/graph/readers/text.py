@@ -77,7 +77,7 @@ def line_pieces(source: Source, context: Context) -> Generator[Piece, None, None
     longest = context.limits.max_line_bytes
     line, rest = 1, b""
     for line, text in text_pieces(source, context):
-        text = rest + text
+        text = rest + text if rest else text
         start = 0
         while len(text) - start > longest:
             if (end := text.rfind(b"\n", start, start + longest + 1)) < 0:
