@@ -91,12 +91,19 @@ def row_sums(
     """For the nodes from `first` up to `last`, Σ weight·value over their neighbours."""
     sums = np.empty(last - first)
     for node in range(first, last):
-        total = 0.0
-        if weights.size:
-            for arc in row(offsets, node):
-                total += weights[arc] * values[neighbors[arc]]
-        else:
-            for arc in row(offsets, node):
-                total += values[neighbors[arc]]
-        sums[node - first] = total
+        sums[node - first] = row_sum(offsets, neighbors, weights, values, node)
     return sums
+
+
+@inline
+def row_sum(
+    offsets: Integers, neighbors: Nodes, weights: Floats, values: Floats, node: int
+) -> float:
+    total = 0.0
+    if weights.size:
+        for arc in row(offsets, node):
+            total += weights[arc] * values[neighbors[arc]]
+    else:
+        for arc in row(offsets, node):
+            total += values[neighbors[arc]]
+    return total

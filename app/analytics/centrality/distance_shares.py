@@ -17,7 +17,7 @@ import math
 
 import numpy as np
 
-from app.analytics.prefetch import prefetch_rows
+from app.analytics.centrality.queues import prefetch_rows
 from app.analytics.sweeps import row
 from app.arrays import Floats, Integers, Nodes
 from app.jit import inline, kernel

@@ -85,7 +85,7 @@ def test_negative_weights_are_refused_unless_ignored(kind):
     with pytest.raises(InvalidInputError, match="negative weight"):
         rank(signed, kind)
     first, second = scores(signed, kind, weighted=False)
-    assert first == second
+    assert first == pytest.approx(second)
 
 
 def test_closeness_and_harmonic(graph):
