@@ -4,6 +4,20 @@ from typing import Annotated
 
 from pydantic import Field
 
+from app.analytics.seeds.baselines import RandomSeeds, TopCentrality
 from app.analytics.seeds.certified.method import Certified
+from app.analytics.seeds.discount import DegreeDiscount, SingleDiscount
+from app.analytics.seeds.greedy.methods import Celf, Greedy, StaticGreedy, Ublf
 
-AnySeedMethod = Annotated[Certified, Field(discriminator="type")]
+AnySeedMethod = Annotated[
+    Certified
+    | Greedy
+    | Celf
+    | StaticGreedy
+    | Ublf
+    | DegreeDiscount
+    | SingleDiscount
+    | RandomSeeds
+    | TopCentrality,
+    Field(discriminator="type"),
+]

@@ -1,0 +1,1 @@
+"""The `comparison` analysis: seed methods side by side on the same cascades."""

@@ -1,0 +1,1 @@
+"""The greedy methods: one search by marginal gain, and the ways to estimate that gain."""
