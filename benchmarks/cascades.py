@@ -53,7 +53,9 @@ def ours(graph: Graph, model: dict[str, Any]) -> Simulator:
     fixed = request(graph, model, 1)
 
     def simulate(samples: int) -> float:
-        result: Any = analyse(graph, fixed | {"method": fixed["method"] | {"samples": samples}}).result
+        result: Any = analyse(
+            graph, fixed | {"method": fixed["method"] | {"samples": samples}}
+        ).result
         return float(result.spread.mean)
 
     return simulate

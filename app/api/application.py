@@ -9,7 +9,8 @@ from typing import Literal
 
 from fastapi import FastAPI
 
-from app.api import graph_contents, graphs, jobs, rankings
+from app.api import exploring, graph_contents, graphs, jobs, rankings
+from app.api.console import serve_console
 from app.api.context import Service
 from app.api.problems import answer_errors_with_problems
 from app.spec import Report
@@ -36,9 +37,10 @@ def create_application(service: Service) -> FastAPI:
     )
     application.state.service = service
     answer_errors_with_problems(application)
-    for routes in (graphs, graph_contents, jobs, rankings):
+    for routes in (graphs, graph_contents, exploring, jobs, rankings):
         application.include_router(routes.router)
     application.get("/healthz", tags=["service"])(check_health)
+    serve_console(application)
     return application
 
 

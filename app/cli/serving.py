@@ -6,20 +6,18 @@ import signal
 import socket
 import sys
 from contextlib import ExitStack, closing
-from pathlib import Path
 
 import uvicorn
 
 from app.api.application import create_application
 from app.api.context import Service
+from app.api.exploring import SAMPLE_NETWORK
 from app.cli.embedded import WorkerProcess, sole_use_of
 from app.cli.startup import make_data_dir, prepare_database, prepare_kernels
 from app.errors import CascadenceError, quoted
 from app.settings import Settings
 from app.store.doorbell import BrokerDoorbell
 from app.store.store import Store
-
-SAMPLE_NETWORK = Path(__file__).parents[1] / "sample" / "village.csv"
 
 _PARTING_SECONDS = 20
 

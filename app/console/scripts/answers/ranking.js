@@ -1,0 +1,94 @@
+// A job's ranking: as a table to search, and as scores to look up.
+
+import { get } from "../api.js";
+import { debounced, el, fill } from "../dom.js";
+import { alarm, card, eventually, paged, table } from "../parts.js";
+import { number } from "../words.js";
+
+const FIRST_ROWS = 10;
+const MORE_ROWS = 100;
+const MOST_MATCHES = 200;
+const SEARCHED_WHOLE = 5000;
+// Proxies refuse long addresses, commonly from 8 kB.
+const LONGEST_QUERY = 4000;
+
+/** The rows of those of these nodes that are ranked, best first. */
+async function rowsOf(job, ids, signal) {
+  const batches = [];
+  let length = Infinity;
+  for (const id of ids) {
+    const size = "&node=".length + encodeURIComponent(id).length;
+    if (length + size > LONGEST_QUERY) {
+      batches.push([]);
+      length = 0;
+    }
+    batches.at(-1).push(id);
+    length += size;
+  }
+  const pages = batches.map((node) => get(`v1/jobs/${job.id}/ranking`, { node, limit: node.length }, signal));
+  return (await Promise.all(pages)).flatMap((page) => page.items).sort((one, other) => one.rank - other.rank);
+}
+
+export async function scoresOf(job, ids, signal) {
+  return new Map((await rowsOf(job, ids, signal)).map((row) => [row.node, row.score]));
+}
+
+function bar(share) {
+  const element = el("i");
+  element.style.width = `calc((100% - 5.5em) * ${Math.max(0, share)})`;
+  return element;
+}
+
+export function rankingCard(job, graph, { title, heading, format = (score) => number(score, 4), seeds = [], signal }) {
+  if (!job.ranking_size) return null;
+  const load = (limit, cursor) => get(`v1/jobs/${job.id}/ranking`, { limit, cursor }, signal);
+  const seeded = new Set(seeds);
+  let best, whole;
+
+  const draw = (rows) => {
+    const isSampled = rows.some((row) => row.standard_error);
+    const cells = ({ rank, node, score, standard_error: error }) => [
+      number(rank),
+      [el("bdi", node), seeded.has(node) && el("span.tag", "seed")],
+      el("div.score", el("span", format(score)), bar(best > 0 ? score / best : 0)),
+      ...(isSampled ? [error ? `± ${format(Number(error.toPrecision(2)))}` : ""] : []),
+    ];
+    return table(title, ["#Rank", "Node", `#${heading}`, ...(isSampled ? ["#Std. error"] : [])], rows.map(cells));
+  };
+  const top = eventually(
+    load(FIRST_ROWS).then((first) => {
+      best = first.items[0].score;
+      return paged(first, (cursor) => load(MORE_ROWS, cursor), draw);
+    }),
+  );
+
+  /** A short ranking is searched here; a long one through the graph's own search of ids. */
+  async function matching(text, stale) {
+    if (job.ranking_size <= SEARCHED_WHOLE) {
+      whole ??= (await load(SEARCHED_WHOLE)).items;
+      const rows = whole.filter(({ node }) => node.toLowerCase().includes(text.toLowerCase()));
+      return [rows, false];
+    }
+    const page = graph && (await get(`v1/graphs/${graph.id}/nodes`, { search: text, limit: MOST_MATCHES }, stale));
+    const ids = new Set([text, ...(page?.items.map(({ id }) => id) ?? [])]);
+    return [await rowsOf(job, ids, stale), Boolean(page?.next_cursor)];
+  }
+
+  async function found(text, stale) {
+    const [rows, isPartial] = await matching(text, stale);
+    rows.sort((one, other) => (other.node === text) - (one.node === text));
+    return [
+      rows.length ? draw(rows.slice(0, MOST_MATCHES)) : el("p.empty", `No ranked node matches “${text}”.`),
+      (isPartial || rows.length > MOST_MATCHES) && el("p.hint", "More nodes match; type more of the id."),
+    ];
+  }
+
+  const rows = el("div.ranking", top);
+  const search = debounced(async (stale) => {
+    const text = input.value.trim();
+    const content = text ? await found(text, stale).catch(alarm) : top;
+    if (!stale.aborted) fill(rows, content);
+  });
+  const input = el("input", { type: "search", placeholder: "Find a node", "aria-label": "Find a node", oninput: search });
+  return card(null, el("div.heading", el("h2", title), input), rows);
+}

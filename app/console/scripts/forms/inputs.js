@@ -1,0 +1,71 @@
+// The controls for plain values.
+//
+// A control is `{ element, input, read(), children() }`. `input` is what its label names; `read`
+// gives undefined when it is blank; `children` gives the fields within it by their step in a path.
+// What is typed wrongly is sent as it is, so that every message is the service's own.
+
+import { el, uniqueId } from "../dom.js";
+import { titled } from "../words.js";
+
+const LONG_TEXT = 2000;
+
+export function select(options, chosen) {
+  const input = el("select", options.map(([value, text]) => el("option", { value }, text)));
+  if (chosen !== undefined) input.value = chosen;
+  return input;
+}
+
+const asNumber = (text) => (Number.isFinite(Number(text)) ? Number(text) : text);
+
+export function numberInput(value, placeholder) {
+  const input = el("input.short", { value, placeholder, autocomplete: "off" });
+  return { element: input, input, read: () => (input.value.trim() ? asNumber(input.value) : undefined) };
+}
+
+/** `orSingle` is for a field that takes a number or a list of them. */
+export function numbersInput(value, orSingle) {
+  const input = el("input", { value: [value ?? []].flat().join(", "), placeholder: "Separated by commas" });
+  const read = () => {
+    const values = input.value.split(/[\s,;]+/).filter(Boolean).map(asNumber);
+    if (values.length) return orSingle && values.length === 1 ? values[0] : values;
+  };
+  return { element: input, input, read };
+}
+
+export function textInput(schema, value, placeholder, suggestions = []) {
+  const list = suggestions.length ? uniqueId() : null;
+  const input =
+    schema.maxLength > LONG_TEXT
+      ? el("textarea.code", { rows: 5, spellcheck: "false" })
+      : el("input", { placeholder, list, autocomplete: "off", spellcheck: "false" });
+  input.value = value ?? "";
+  const offered = list && el("datalist", { id: list }, suggestions.map((value) => el("option", { value })));
+  return { element: el("div", input, offered), input, read: () => input.value || undefined };
+}
+
+/** `blank` names the choice of nothing, if there is one. */
+export function listInput(values, value, blank) {
+  const name = (each) => (typeof each === "boolean" ? (each ? "Yes" : "No") : titled(String(each)));
+  const options = values.map((each, place) => [place, name(each)]);
+  const place = values.indexOf(value);
+  const input = select(blank ? [["", blank], ...options] : options, place < 0 ? undefined : place);
+  const write = (chosen) => (input.value = values.indexOf(chosen));
+  return { element: input, input, read: () => values[input.value], write };
+}
+
+export function checkbox(value) {
+  const input = el("input", { type: "checkbox", checked: Boolean(value) });
+  return { element: input, input, read: () => input.checked };
+}
+
+export function jsonInput(value) {
+  const input = el("textarea.code", { rows: 3, placeholder: "JSON" }, value == null ? "" : JSON.stringify(value));
+  const read = () => {
+    try {
+      return JSON.parse(input.value);
+    } catch {
+      return input.value || undefined;
+    }
+  };
+  return { element: input, input, read };
+}

@@ -1,0 +1,17 @@
+// The address of each view. All are fragments, which no server or proxy has to know.
+
+export const home = "#/";
+export const graphPage = (graphId) => `#/graphs/${graphId}`;
+export const jobPage = (jobId) => `#/jobs/${jobId}`;
+
+/** `start` is `{ like: jobId }` to change a question, or `{ seeds: jobId }` to take its seeds. */
+export function questionPage(graphId, type, start) {
+  return `#/graphs/${graphId}/ask/${type}${start ? `?${new URLSearchParams(start)}` : ""}`;
+}
+
+export function go(hash) {
+  if (location.hash === hash) refresh();
+  else location.hash = hash;
+}
+
+export const refresh = () => dispatchEvent(new HashChangeEvent("hashchange"));

@@ -1,0 +1,67 @@
+// Numbers, times and the API's names, as people read them.
+
+const LOCALE = "en-US";
+
+const SPELLINGS = {
+  barabasi_albert: "Barabási–Albert",
+  celf: "CELF",
+  csv: "CSV",
+  em: "EM",
+  erdos_renyi: "Erdős–Rényi",
+  gexf: "GEXF",
+  gml: "GML",
+  graphml: "GraphML",
+  infest: "InfEst",
+  jackson_yariv: "Jackson–Yariv",
+  matrix_market: "Matrix Market",
+  monte_carlo: "Monte Carlo",
+  pagerank: "PageRank",
+  sir: "SIR",
+  ublf: "UBLF",
+  watts_strogatz: "Watts–Strogatz",
+  xlsx: "Excel",
+};
+
+export function titled(name) {
+  if (Object.hasOwn(SPELLINGS, name)) return SPELLINGS[name];
+  return name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
+}
+
+/** Whole above 1,000; below it, to this many significant digits. */
+export function number(value, digits = 3) {
+  if (value == null) return "–";
+  const size = Math.abs(value);
+  if (size >= 1e15 || (size > 0 && size < 1e-5)) return value.toExponential(2);
+  const precision = size >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits };
+  return value.toLocaleString(LOCALE, precision);
+}
+
+/** Never rounds a chance up to certainty, or down to none. */
+export function percent(share) {
+  if (share > 0.999 && share < 1) return ">99.9%";
+  if (share > 0 && share < 0.0001) return "<0.01%";
+  return `${number(100 * share, share < 0.1 ? 2 : 3)}%`;
+}
+
+export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+export function duration(seconds) {
+  if (seconds < 1) return `${Math.max(1, Math.round(1000 * seconds))} ms`;
+  if (seconds < 120) return `${number(seconds, 2)} s`;
+  return seconds < 7200 ? `${number(seconds / 60, 2)} min` : `${number(seconds / 3600, 2)} h`;
+}
+
+export const moment = (time) =>
+  new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+
+export const graphName = (graph) => graph.name || "Unnamed network";
+
+export function graphSize(graph) {
+  if (graph.status !== "ready") return titled(graph.status);
+  return `${counted(graph.node_count, "node")} · ${counted(graph.edge_count, "edge")}`;
+}
+
+/** A method with what it is built on, such as "Centrality (PageRank)". */
+export function methodName(method) {
+  return titled(method.type) + (method.measure ? ` (${titled(method.measure.type)})` : "");
+}
