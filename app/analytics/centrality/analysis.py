@@ -38,6 +38,7 @@ class CentralityResult(Report):
     type: Literal["centrality"] = "centrality"
     top: list[RankedNode] = Field(description=f"The first {TOP_ROWS} rows of the ranking.")
     summary: ScoreSummary
+    samples: int | None = Field(None, description="How many were drawn, by a measure that samples.")
     diffusion: DiffusionReport | None = Field(None, description="Set by the measure `diffusion`.")
 
 

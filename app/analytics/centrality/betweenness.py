@@ -10,7 +10,7 @@ from pydantic import Field
 from app.analytics.base import Cost
 from app.analytics.centrality.dependencies import sum_dependencies
 from app.analytics.centrality.measure import Measure, Scores
-from app.analytics.centrality.reach import arcs_per_search, cache_penalty
+from app.analytics.centrality.search_cost import arcs_per_search, cache_penalty
 from app.analytics.centrality.tallies import Workload, sample_means, tally
 from app.analytics.fields import Samples
 from app.analytics.probabilities import uniform_draws

@@ -18,7 +18,7 @@ from app.analytics.base import Cost
 from app.analytics.blocks import block_count
 from app.analytics.centrality.measure import Measure, Scores
 from app.analytics.centrality.queues import prefetch_rows
-from app.analytics.centrality.reach import arcs_per_search, cache_penalty
+from app.analytics.centrality.search_cost import arcs_per_search, cache_penalty
 from app.analytics.centrality.tallies import Workload, tally
 from app.analytics.run import Run
 from app.analytics.sweeps import row

@@ -15,6 +15,7 @@ import math
 import numpy as np
 
 from app.analytics.centrality.queues import prefetch_rows
+from app.analytics.centrality.tallies import record
 from app.analytics.sweeps import row
 from app.arrays import Bytes, Floats, Integers, Nodes
 from app.jit import inline, kernel
@@ -87,7 +88,7 @@ def _gather(
         for arc in row(starts, place):
             beyond += paths[successors[arc]]
         if beyond:
-            _record(moments, node, paths[node] * beyond)
+            record(moments, node, paths[node] * beyond)
         paths[node] = 1 / paths[node] + beyond
 
 
@@ -105,11 +106,5 @@ def _gather_in_logarithms(
         node, dependency = order[place], 0.0
         for arc in row(starts, place):
             dependency += math.exp(paths[node] + paths[successors[arc]])
-        _record(moments, node, dependency)
+        record(moments, node, dependency)
         paths[node] = math.log1p(dependency) - paths[node]
-
-
-@inline
-def _record(moments: Floats, node: int, dependency: float) -> None:
-    moments[node, 0] += dependency
-    moments[node, 1] += dependency * dependency

@@ -15,6 +15,7 @@ from app.analytics.centrality.measure import Scores
 from app.analytics.run import Run
 from app.arrays import Floats
 from app.graph.model import Graph
+from app.jit import inline
 
 # A block must outweigh clearing and adding its tally, and yet end soon enough to be cancelled.
 _BLOCK_SECONDS_PER_NODE = 2e-7
@@ -56,6 +57,12 @@ def tally(run: Run, task: Task[Floats], blocks: int) -> Floats:
     return run.fold(task, range(blocks), iadd)
 
 
+@inline
+def record(moments: Floats, node: int, value: float) -> None:
+    moments[node, 0] += value
+    moments[node, 1] += value * value
+
+
 def sample_means(
     moments: Floats, samples: int, scale: float = 1.0, population: float = math.inf
 ) -> Scores:
@@ -65,7 +72,7 @@ def sample_means(
     """
     means = moments[:, 0] / samples
     if samples == 1:
-        return Scores(means * scale)
+        return Scores(means * scale, details={"samples": samples})
     variances = np.maximum(moments[:, 1] / samples - means * means, 0)
     errors = np.sqrt(variances * (1 - samples / population) / (samples - 1))
-    return Scores(means * scale, errors * scale)
+    return Scores(means * scale, errors * scale, details={"samples": samples})

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from app.errors import InvalidInputError
 from tests.support.analyses import analyse
+from tests.support.exact import Exact
 from tests.support.graphs import arcs_of, make_graph, random_graph
 
 BY_WEIGHT = {"probability": {"type": "weight"}}
@@ -55,15 +56,8 @@ def by_the_formula(graph, seeds, steps, scale, pressure):
 
 def over_all_live_arcs(graph, seeds, steps):
     """The independent cascade's true chances, by step and node."""
-    arcs = arcs_of(graph)
-    truth = np.zeros((steps + 1, graph.node_count))
-    outcomes = [[(p, [arc]), (1 - p, [])][p == 0 : 2 - (p == 1)] for arc, p in arcs.items()]
-    for outcome in product(*outcomes):
-        live = nx.empty_graph(graph.node_count, nx.DiGraph)
-        live.add_edges_from(arc for _, kept in outcome for arc in kept)
-        for step, layer in enumerate(nx.bfs_layers(live, seeds)):
-            truth[step:, layer] += math.prod(chance for chance, _ in outcome)
-    return truth
+    cascade = graph.node_count, arcs_of(graph), "independent_cascade"
+    return np.array([Exact(*cascade, step).chances(seeds) for step in range(steps + 1)])
 
 
 def with_a_message_on_each_arc(graph, seeds, steps):

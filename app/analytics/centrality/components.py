@@ -1,0 +1,65 @@
+"""The connected components that are left when each edge is kept with its chance.
+
+Output: each node's root and each root's size, for one sample, which its key alone fixes. The method
+is union–find by size with path halving, so nothing is stored for an edge that is kept.
+
+Derakhshan, "Influence maximization in large scale graphs", 2015.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from app.analytics.probabilities import Scheme
+from app.arrays import Floats, Nodes, Words, frozen
+from app.graph.csr import arcs_of
+from app.graph.model import Graph
+from app.jit import inline, kernel
+from app.randomness import Key, draw_uniform
+
+
+class ChanceEdges(NamedTuple):
+    sources: Nodes
+    targets: Nodes
+    chances: Floats
+
+
+def chance_edges(graph: Graph, probability: Scheme) -> ChanceEdges:
+    """Each arc; or, if undirected, each edge once with the mean of its two chances. Kept warm."""
+
+    def build() -> ChanceEdges:
+        sources, targets, _ = arcs_of(graph.outgoing)
+        chances = probability.compute(graph)
+        if not graph.directed:
+            once = sources < targets
+            chances = (chances[once] + probability.compute_incoming(graph)[once]) / 2
+            sources, targets = sources[once], targets[once]
+        return ChanceEdges(frozen(sources), frozen(targets), frozen(chances))
+
+    return graph.derived.get((probability, "edges"), build)
+
+
+@kernel
+def sample_components(edges: ChanceEdges, sample_key: Key, roots: Nodes, sizes: Words) -> None:
+    """Afterwards a node's component has the size `sizes[roots[node]]`."""
+    sources, targets, chances = edges
+    for node in range(roots.size):
+        roots[node], sizes[node] = node, 1
+    for edge in range(chances.size):
+        if draw_uniform(sample_key, edge) < chances[edge]:
+            larger, smaller = _root(roots, sources[edge]), _root(roots, targets[edge])
+            if larger != smaller:
+                if sizes[larger] < sizes[smaller]:
+                    larger, smaller = smaller, larger
+                roots[smaller] = larger
+                sizes[larger] += sizes[smaller]
+    for node in range(roots.size):
+        roots[node] = _root(roots, roots[node])
+
+
+@inline
+def _root(roots: Nodes, node: np.uint32) -> np.uint32:
+    while roots[node] != node:
+        roots[node] = roots[roots[node]]
+        node = roots[node]
+    return node

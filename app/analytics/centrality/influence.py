@@ -1,0 +1,122 @@
+"""Influence: each node's spread as the only seed.
+
+One draw of the live arcs serves every node at once, so a sample costs about one pass over the graph
+however large the cascades are. Only each node's count is kept, never whom it reached.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from app.analytics.base import Cost
+from app.analytics.cascades.cost import cascades_cost
+from app.analytics.cascades.explore import (
+    NO_STOPS,
+    Space,
+    enqueue,
+    explore,
+    forget,
+    space_bytes,
+    space_for,
+    start_samples,
+)
+from app.analytics.cascades.models import AnyModel, DiffusionModel, IndependentCascade
+from app.analytics.cascades.network import Network
+from app.analytics.centrality.condensation import Condensation, condensation_for, condense
+from app.analytics.centrality.descendants import Counter, count_descendants, counter_for
+from app.analytics.centrality.measure import Measure, Scores
+from app.analytics.centrality.search_cost import cache_penalty
+from app.analytics.centrality.tallies import Workload, record, sample_means, tally
+from app.analytics.fields import Samples
+from app.analytics.run import Run
+from app.arrays import Floats, Integers, Nodes
+from app.graph.model import Graph
+from app.jit import kernel
+from app.randomness import Key, draw
+
+
+class Influence(Measure):
+    """How many nodes turn active, on average, when this one is the only seed."""
+
+    type: Literal["influence"] = "influence"
+    model: AnyModel = Field(IndependentCascade(), description="How influence passes along arcs.")
+    samples: Samples = Field(1000, description="How many cascades to follow from each node.")
+
+    @classmethod
+    def examples(cls) -> Iterator[dict[str, Any]]:
+        yield {"samples": 2}
+
+    def check(self, graph: Graph) -> None:
+        self.model.check(graph)
+
+    def cost_on(self, graph: Graph) -> Cost:
+        scratch = space_bytes(graph) + 100 * graph.node_count + 4 * graph.arc_count
+        cheaper = "lower `samples`, or use `shapley_degree`"
+        return cascades_cost(graph, 0, 0) + self._workload(graph).cost(2, scratch, cheaper)
+
+    def score(self, run: Run) -> Scores:
+        blocks = self._workload(run.graph).blocks
+        task = partial(
+            _sample_block,
+            model=self.model,
+            keys=(run.key(self.type), run.key("influence ranks")),
+            samples=self.samples,
+            blocks=blocks,
+        )
+        scores = sample_means(tally(run, task, blocks), self.samples)
+        return replace(scores, values=scores.values.clip(1, run.graph.node_count))
+
+    def _workload(self, graph: Graph) -> Workload:
+        seconds = 2e-9 * graph.arc_count + 1.5e-7 * graph.node_count * cache_penalty(graph) ** 0.5
+        return Workload(graph, self.samples, seconds)
+
+
+def _sample_block(
+    graph: Graph,
+    block: int,
+    *,
+    model: DiffusionModel,
+    keys: tuple[Key, Key],
+    samples: int,
+    blocks: int,
+) -> Floats:
+    nodes, arcs = graph.node_count, graph.arc_count
+    live = np.zeros(nodes + 1, np.int64), np.empty(arcs, np.uint32)
+    scratch = space_for(graph, np.inf), *live, condensation_for(nodes, arcs), counter_for(nodes)
+    return _sum_spreads(model.forward(graph), *scratch, *keys, block, samples, blocks)
+
+
+@kernel
+def _sum_spreads(
+    network: Network,
+    space: Space,
+    starts: Integers,
+    live: Nodes,
+    condensed: Condensation,
+    counter: Counter,
+    coin_key: Key,
+    rank_key: Key,
+    block: int,
+    samples: int,
+    blocks: int,
+) -> Floats:
+    node_count = starts.size - 1
+    moments = np.zeros((node_count, 2))
+    for sample in range(block, samples, blocks):
+        start_samples(space, coin_key, sample, sample + 1)
+        for node in range(node_count):
+            tail = enqueue(space, node << space.shift, 0)
+            tail = explore(network, space, 0, tail, 1, NO_STOPS)[0]
+            forget(space, 0, tail)
+            starts[node + 1] = starts[node] + tail - 1
+            for place in range(1, tail):
+                live[starts[node] + place - 1] = space.queue[place] >> space.shift
+        count = condense(starts, live, condensed)
+        count_descendants(condensed, count, draw(rank_key, sample), counter)
+        for node in range(node_count):
+            record(moments, node, counter.reached[condensed.component[node]])
+    return moments

@@ -1,0 +1,98 @@
+"""The Shapley value of spread.
+
+Output: scores that sum to the node count, and their standard errors. A random node is won by the
+first member of its reverse-reachable set to join the coalition, so each set shares its worth
+equally among its members. Sets are spent as they are drawn. Their roots are stratified, which the
+plain sample variance would overstate; the differences within pairs of neighbouring sets do not.
+
+Chen and Teng, "Interplay between social influence and network centrality", 2017.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from app.analytics.base import Cost
+from app.analytics.cascades.cost import cascades_cost, expected_size
+from app.analytics.cascades.models import AnyModel, IndependentCascade
+from app.analytics.cascades.process import Process
+from app.analytics.cascades.reverse import ReverseSampler
+from app.analytics.centrality.measure import Measure, Scores
+from app.analytics.centrality.tallies import Workload, tally
+from app.analytics.fields import MAX_SAMPLES, Samples
+from app.analytics.run import Run
+from app.arrays import Floats, Nodes, Words
+from app.graph.model import Graph
+from app.jit import kernel
+
+_SETS_PER_NODE = 100
+_VISITS_PER_NODE = 2000
+_LEAST_SETS = 10_000
+
+
+class ShapleyInfluence(Measure):
+    """A node's fair share of the spread of a group of seeds."""
+
+    type: Literal["shapley_influence"] = "shapley_influence"
+    model: AnyModel = Field(IndependentCascade(), description="How influence passes along arcs.")
+    samples: Samples | None = Field(
+        None,
+        description=f"How many cascades to trace back, over all nodes; null is {_SETS_PER_NODE} "
+        f"for each node, or fewer where cascades are large, and at least {_LEAST_SETS:,}.",
+    )
+
+    @classmethod
+    def examples(cls) -> Iterator[dict[str, Any]]:
+        yield {"samples": 2}
+
+    def check(self, graph: Graph) -> None:
+        self.model.check(graph)
+
+    def cost_on(self, graph: Graph) -> Cost:
+        samples, size = self._plan(graph)
+        drawing = cascades_cost(graph, size, samples, "lower `samples`, or use `shapley_degree`")
+        return drawing + Cost(5e-9 * samples * size, 200 * graph.node_count, 80 * graph.node_count)
+
+    def score(self, run: Run) -> Scores:
+        graph = run.graph
+        samples, size = self._plan(graph)
+        sampler = ReverseSampler(Process(self.model), run.key(self.type), samples, size)
+        seconds = 3e-8 * size * sampler.block_size
+        blocks = Workload(graph, len(sampler.blocks), seconds).blocks
+        sums = tally(run, partial(_sample_block, sampler=sampler, blocks=blocks), blocks)
+        worth = graph.node_count / samples
+        errors = worth * np.sqrt(sums[:, 1]) if samples > 1 else None
+        return Scores(worth * sums[:, 0], errors, details={"samples": samples})
+
+    def _plan(self, graph: Graph) -> tuple[int, float]:
+        """The number of sets, and their typical size."""
+        size = expected_size(graph, Process(self.model))
+        fitting = int(graph.node_count * min(_SETS_PER_NODE, _VISITS_PER_NODE / size))
+        return self.samples or min(max(fitting, _LEAST_SETS), MAX_SAMPLES), size
+
+
+def _sample_block(graph: Graph, block: int, *, sampler: ReverseSampler, blocks: int) -> Floats:
+    sums, differences = np.zeros((graph.node_count, 2)), np.zeros(graph.node_count)
+    for part in sampler.blocks[block::blocks]:
+        sets = sampler(graph, part)
+        _share_out(sets.sizes, sets.members, sums, differences)
+    return sums
+
+
+@kernel
+def _share_out(sizes: Words, members: Nodes, sums: Floats, differences: Floats) -> None:
+    """Add each node's shares, and their squared differences within pairs of sets."""
+    pair_start = end = 0
+    for index in range(sizes.size):
+        start, end, share = end, end + sizes[index], 1 / sizes[index]
+        for place in range(start, end):
+            sums[members[place], 0] += share
+            differences[members[place]] += -share if index % 2 else share
+        if index % 2 or index + 1 == sizes.size:
+            for place in range(pair_start, end):
+                sums[members[place], 1] += differences[members[place]] ** 2
+                differences[members[place]] = 0
+            pair_start = end
