@@ -57,7 +57,9 @@ class RuleProgram(Program):
             )
         read = sorted(set(heads).union(*(rule.reads() for rule in rules)) - {EVERY_NODE})
         properties = {
-            name: _property_values(graph, name, "text") for name in read if name in graph.attributes
+            name: _property_values(graph, name, "program.text")
+            for name in read
+            if name in graph.attributes
         }
         labels = {atom.predicate.text for rule in rules for atom in rule.atoms() if atom.is_edge}
         relations = {
@@ -102,7 +104,7 @@ class _Conditional(_BuiltIn):
     def _properties(self, graph: Graph) -> dict[str, Floats]:
         if self.condition is None:
             return {"q": np.ones(graph.node_count)}
-        return {"q": _property_values(graph, self.condition, "condition")}
+        return {"q": _property_values(graph, self.condition, "program.condition")}
 
 
 class Flickr(_Conditional):
@@ -126,15 +128,15 @@ class JacksonYariv(_Conditional):
     _weighted = False
 
     def _parameters(self, graph: Graph) -> dict[str, Floats]:
-        costs = node_values(graph, self.cost, "cost")
+        costs = node_values(graph, self.cost, "program.cost")
         with np.errstate(all="ignore"):
-            ratios = node_values(graph, self.benefit, "benefit") / costs
+            ratios = node_values(graph, self.benefit, "program.benefit") / costs
         if not (finite := np.isfinite(ratios)).all():
             node = int(finite.argmin())
             raise InvalidInputError(
                 f"`cost` is {costs[node]:g} for node {quoted(graph.name_of(node))}, and the "
                 "benefit cannot be divided by that; give every node a cost above 0.",
-                field="cost",
+                field="program.cost",
             )
         degrees = graph.incoming.degrees()
         counted = np.maximum(degrees, 1)
@@ -162,7 +164,7 @@ class ThresholdProgram(_BuiltIn):
     _rules = "p(V): sum{{W * X | edge(U, V): W, p(U): X}} >= T <- threshold(V): T."
 
     def _parameters(self, graph: Graph) -> dict[str, Floats]:
-        return {"threshold": weight_thresholds(graph, self.threshold)}
+        return {"threshold": weight_thresholds(graph, self.threshold, "program.threshold")}
 
 
 AnyProgram = Annotated[

@@ -21,8 +21,9 @@ from app.analytics.run import Run
 from app.arrays import Floats, Nodes
 from app.graph.model import Graph
 
-_SMALLEST_BLOCK = 64
-_BLOCKS = 64
+_MOST_BLOCKS = 64
+# A block is worth its overhead if its trials could visit this many links between them.
+_VISITS_PER_BLOCK = 3_000_000
 
 
 class Recipe(ABC):
@@ -59,7 +60,8 @@ def centralities(run: Run, recipe: Recipe) -> Floats:
 
 def _changes(run: Run, recipe: Recipe, nodes: Nodes, given: bool) -> Floats:
     changes, done = np.zeros(nodes.size), np.zeros(nodes.size, bool)
-    block_size = max(_SMALLEST_BLOCK, block_count(nodes.size, _BLOCKS))
+    visits = nodes.size * recipe.solver(run.graph).link_count
+    block_size = block_count(nodes.size, min(1 + visits // _VISITS_PER_BLOCK, _MOST_BLOCKS))
     done_count = 0
 
     def pulse() -> None:

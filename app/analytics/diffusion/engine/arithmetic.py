@@ -10,14 +10,17 @@ import math
 
 import numpy as np
 
+from app.analytics.diffusion.engine.borrowing import borrowing_kernel
 from app.analytics.diffusion.engine.hypergraph import Hypergraph
 from app.arrays import Floats, Words
 from app.jit import inline, kernel
 
-INPUT, CONSTANT, LITERAL, REQUIRE = range(4)
-_MULTIPLY, _ADD, _SUBTRACT, _DIVIDE, _MIN, _MAX = range(4, 10)
-_LESS, _AT_MOST, _GREATER, _AT_LEAST, _EQUAL, _UNEQUAL = range(10, 16)
-_ABS, _SQRT, _LN, _EXP, _CEIL, _FLOOR = range(16, 22)
+# These push a number; COMPLEMENT is 1 less an input. With TIMES added, they multiply the top by it.
+INPUT, COMPLEMENT, CONSTANT, LITERAL, TIMES = range(5)
+REQUIRE = 8
+_MULTIPLY, _ADD, _SUBTRACT, _DIVIDE, _MIN, _MAX = range(9, 15)
+_LESS, _AT_MOST, _GREATER, _AT_LEAST, _EQUAL, _UNEQUAL = range(15, 21)
+_ABS, _SQRT, _LN, _EXP, _CEIL, _FLOOR = range(21, 27)
 OPERATIONS = {
     "*": _MULTIPLY, "+": _ADD, "-": _SUBTRACT, "/": _DIVIDE, "min": _MIN, "max": _MAX,
     "<": _LESS, "<=": _AT_MOST, ">": _GREATER, ">=": _AT_LEAST, "==": _EQUAL, "!=": _UNEQUAL,
@@ -25,7 +28,7 @@ OPERATIONS = {
 }  # fmt: skip
 
 
-@kernel
+@borrowing_kernel
 def evaluate_links(
     graph: Hypergraph, values: Floats, links: Words, count: int, stack: Floats, results: Floats
 ) -> int:
@@ -39,17 +42,23 @@ def evaluate_links(
         first_constant = layouts[formula, 4] + link * layouts[formula, 5]
         steps += layouts[formula, 1] - layouts[formula, 0]
         top, depth = 0.0, 0
-        for step in range(layouts[formula, 0], layouts[formula, 1]):
+        for step in range(np.uint64(layouts[formula, 0]), np.uint64(layouts[formula, 1])):
             operation, operand = code[step, 0], code[step, 1]
-            if operation <= LITERAL:
-                stack[depth] = top
-                depth += 1
-                if operation == INPUT:
-                    top = values[inputs[first_input + operand]]
-                elif operation == CONSTANT:
-                    top = constants[first_constant + operand]
+            if operation < REQUIRE:
+                source = operation & (TIMES - 1)
+                if source <= COMPLEMENT:
+                    number = values[inputs[np.uint64(first_input + operand)]]
+                    number = number if source == INPUT else 1 - number
+                elif source == CONSTANT:
+                    number = constants[np.uint64(first_constant + operand)]
                 else:
-                    top = graph.literals[operand]
+                    number = graph.literals[operand]
+                if operation < TIMES:
+                    stack[depth] = top
+                    depth += 1
+                    top = number
+                else:
+                    top *= number
             elif operation == REQUIRE:
                 if top < graph.literals[operand]:
                     top = 0.0

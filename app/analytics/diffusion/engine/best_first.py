@@ -1,23 +1,23 @@
 """The least fixed point of a monotonic, dwindling program, highest value first.
 
 No head exceeds the atoms it reads, so the highest atom in the heap is final and is passed on just
-once, as in Dijkstra's algorithm. An atom that nothing reads takes its value and skips the heap.
-Such programs have no sums that change. Kang et al. 2016, section 5.2.
+once, as in Dijkstra's algorithm. An atom that nothing reads takes its value with no branch to
+mispredict, and skips the heap. Such programs have no sums that change.
+Kang et al. 2016, section 5.2.
 """
 
 import numpy as np
 
+from app.analytics.diffusion.engine.borrowing import borrowing_inline
 from app.analytics.diffusion.engine.hypergraph import Hypergraph
 from app.analytics.diffusion.engine.rounds import TOLERANCE, enlist, take_links, wake_readers
 from app.analytics.diffusion.engine.workspace import HEADS, HEAP, RISING, STEPS, TRAIL, Workspace
-from app.jit import inline, kernel
 
 
-@kernel
+@borrowing_inline
 def settle_best_first(graph: Hypergraph, work: Workspace, last_step: int) -> bool:
     """Go on until nothing rises (True), or until the steps pass `last_step`."""
     counts, values = work.counts, work.values
-    offsets, targets, factors = graph.scaled_offsets, graph.scaled_targets, graph.scaled_factors
     for place in range(counts[RISING]):
         atom = work.rising[place]
         if work.proposed[atom] > values[atom]:
@@ -30,28 +30,51 @@ def settle_best_first(graph: Hypergraph, work: Workspace, last_step: int) -> boo
         if counts[HEAP] == 0:
             return True
         atom = _pop(work)
-        value = values[atom]
-        counts[STEPS] += 1 + offsets[atom + 1] - offsets[atom]
-        for link in range(offsets[atom], offsets[atom + 1]):
-            _offer(graph, work, targets[link], factors[link] * value)
+        _pass_on(graph, work, atom)
         wake_readers(graph, work, atom)
     return False
 
 
-@inline
+@borrowing_inline
+def _pass_on(graph: Hypergraph, work: Workspace, atom: np.uint32) -> None:
+    counts, values, trail, on_trail = work.counts, work.values, work.trail, work.on_trail
+    first, end = graph.scaled_offsets[atom], graph.scaled_offsets[atom + 1]
+    counts[STEPS] += 1 + np.int64(end - first)
+    value, length = values[atom], counts[TRAIL]
+    for link in range(first, end):
+        target, offer = graph.scaled_targets[link], graph.scaled_factors[link] * value
+        offer = 1.0 if offer > 1 else offer
+        held = values[target]
+        trail[np.uint64(length)] = target
+        length += 1 - on_trail[target]
+        on_trail[target] = 1
+        if target >= graph.read_count:
+            values[target] = max(held, offer if offer > held + TOLERANCE else 0.0)
+        elif offer > held + TOLERANCE:
+            _lift(work, target, offer)
+    counts[TRAIL] = length
+
+
+@borrowing_inline
 def _offer(graph: Hypergraph, work: Workspace, atom: np.uint32, value: float) -> None:
     value = 1.0 if value > 1 else value
     if value > work.values[atom] + TOLERANCE:
         _raise(graph, work, atom, value)
 
 
-@inline
+@borrowing_inline
 def _raise(graph: Hypergraph, work: Workspace, atom: np.uint32, value: float) -> None:
-    heap, places, values = work.heap, work.heap_places, work.values
     enlist(work.trail, work.on_trail, work.counts, TRAIL, atom)
+    work.values[atom] = value
+    if atom < graph.read_count:
+        _lift(work, atom, value)
+
+
+@borrowing_inline
+def _lift(work: Workspace, atom: np.uint32, value: float) -> None:
+    """Give an atom a higher value, and its place in the heap."""
+    heap, places, values = work.heap, work.heap_places, work.values
     values[atom] = value
-    if atom >= graph.read_count:
-        return
     place = np.int64(places[atom])
     if place == 0:
         work.counts[HEAP] += 1
@@ -63,7 +86,7 @@ def _raise(graph: Hypergraph, work: Workspace, atom: np.uint32, value: float) ->
     heap[place], places[atom] = atom, place
 
 
-@inline
+@borrowing_inline
 def _pop(work: Workspace) -> np.uint32:
     heap, places, values = work.heap, work.heap_places, work.values
     size = work.counts[HEAP] - 1

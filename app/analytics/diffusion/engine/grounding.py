@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.analytics.diffusion.engine.arithmetic import OPERATIONS, REQUIRE, add_by_owner
+from app.analytics.diffusion.engine.arithmetic import REQUIRE, add_by_owner
 from app.analytics.diffusion.engine.conditions import (
     Conditions,
     conditions_of,
@@ -214,7 +214,7 @@ class _Grounder:
         elif isinstance(expression, Call):
             for operand in expression.operands:
                 self._emit(operand, scope, formula)
-            formula.code.append((OPERATIONS[expression.operator], 0))
+            formula.apply(expression.operator)
 
     def _wakes(self, atom: Atom, scope: _Scope) -> bool:
         # Atoms only rise, and keep their maximum: one that can only lower a head changes nothing.
@@ -266,5 +266,5 @@ def _spread(product: Expression, bound: Sequence[Atom], moving: Sequence[str]) -
 def _times(formula: Formula, factors: Floats) -> Formula:
     if factors is not _ONE:
         formula.push_constant(factors)
-        formula.code.append((OPERATIONS["*"], 0))
+        formula.apply("*")
     return formula

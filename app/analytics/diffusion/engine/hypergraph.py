@@ -14,15 +14,15 @@ class Hypergraph(NamedTuple):
     read_count: int
     atom_count: int
     # Scaled links, by source cell.
-    scaled_offsets: Integers
+    scaled_offsets: Words
     scaled_targets: Words
     scaled_factors: Floats
     # The scaled links into sums again, by target, counted from the first inner cell.
-    term_offsets: Integers
+    term_offsets: Words
     term_sources: Words
     term_factors: Floats
     # For each cell, the formula links that a change of it wakes.
-    reader_offsets: Integers
+    reader_offsets: Words
     readers: Words
     link_targets: Words
     link_formulas: Words

@@ -10,7 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from app.analytics.diffusion.engine.arithmetic import CONSTANT, INPUT, LITERAL
+from app.analytics.diffusion.engine.arithmetic import (
+    COMPLEMENT,
+    CONSTANT,
+    INPUT,
+    LITERAL,
+    OPERATIONS,
+    TIMES,
+)
 from app.analytics.diffusion.engine.grouping import group_by
 from app.analytics.diffusion.engine.hypergraph import Hypergraph
 from app.arrays import Floats, Integers, Words, frozen
@@ -37,6 +44,16 @@ class Formula:
         else:
             self.code.append((CONSTANT, len(self.constants)))
             self.constants.append(values)
+
+    def apply(self, operator: str) -> None:
+        """Most heads are products of values and their complements, which take one step each."""
+        operation, operand = self.code[-1]
+        if operator == "*" and operation < TIMES:
+            self.code[-1] = operation + TIMES, operand
+        elif operator == "-" and operation == INPUT and self.code[-2] == (LITERAL, 1.0):
+            self.code[-2:] = [(COMPLEMENT, operand)]
+        else:
+            self.code.append((OPERATIONS[operator], 0))
 
 
 class Links:
@@ -89,13 +106,13 @@ class Links:
         graph = Hypergraph(
             read_count=read_count,
             atom_count=atoms.size,
-            scaled_offsets=scaled_offsets,
+            scaled_offsets=scaled_offsets.astype(np.uint32),
             scaled_targets=targets[by_source],
             scaled_factors=factors[by_source],
-            term_offsets=term_offsets,
+            term_offsets=term_offsets.astype(np.uint32),
             term_sources=sources[terms],
             term_factors=factors[terms],
-            reader_offsets=reader_offsets,
+            reader_offsets=reader_offsets.astype(np.uint32),
             readers=_joined(woken, np.uint32)[by_input],
             link_targets=renumbered(targets for targets, _ in self._formulas),
             link_formulas=np.repeat(np.arange(len(counts), dtype=np.uint32), counts),

@@ -48,6 +48,7 @@ class Solver:
         """What is left once the lower stratum is part of the network."""
         grounding = ground(plan.upper, network, problem.predicate, optimisations, pulse)
         self.signatures = grounding.signatures
+        self.link_count = grounding.graph.scaled_targets.size + grounding.graph.link_targets.size
         best_first = plan.monotonic and plan.dwindling and optimisations.best_first
         self._scratch = scratch = _Trials.from_scratch(grounding, network, best_first)
         base = scratch.fixed_point(pulse)

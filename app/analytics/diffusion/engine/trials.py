@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from app.analytics.diffusion.engine.best_first import settle_best_first
+from app.analytics.diffusion.engine.borrowing import borrowing_inline, borrowing_kernel
 from app.analytics.diffusion.engine.hypergraph import Hypergraph, Start
 from app.analytics.diffusion.engine.rounds import enlist, play_rounds
 from app.analytics.diffusion.engine.workspace import HEADS, RISING, ROUNDS, STEPS, TRAIL, Workspace
 from app.arrays import Floats, Words
-from app.jit import inline, kernel
 
 
 class Settling(NamedTuple):
@@ -31,7 +31,7 @@ class Yardstick(NamedTuple):
     """How much each atom counts; 0 for those of other predicates than the property."""
 
 
-@kernel
+@borrowing_kernel
 def try_each(
     graph: Hypergraph,
     start: Start,
@@ -59,7 +59,7 @@ def try_each(
     return atoms.size
 
 
-@kernel
+@borrowing_kernel
 def begin(start: Start, work: Workspace, atoms: Words, value: float) -> None:
     """Prepare the first round, with the distinct `atoms` starting at `value`."""
     counts = work.counts
@@ -75,7 +75,7 @@ def begin(start: Start, work: Workspace, atoms: Words, value: float) -> None:
         enlist(work.trail, work.on_trail, counts, TRAIL, atom)
 
 
-@inline
+@borrowing_inline
 def _rise(work: Workspace, atom: np.uint32, value: float) -> None:
     if work.proposed[atom] == 0:
         work.rising[work.counts[RISING]] = atom
@@ -83,7 +83,7 @@ def _rise(work: Workspace, atom: np.uint32, value: float) -> None:
     work.proposed[atom] = value
 
 
-@kernel
+@borrowing_kernel
 def advance(graph: Hypergraph, work: Workspace, settling: Settling, last_step: int) -> bool:
     """Whether the fixed point was reached. If not, another call takes it further."""
     if settling.best_first:
@@ -91,7 +91,7 @@ def advance(graph: Hypergraph, work: Workspace, settling: Settling, last_step: i
     return play_rounds(graph, work, last_step, settling.last_round)
 
 
-@kernel
+@borrowing_kernel
 def conclude(
     graph: Hypergraph, start: Start, work: Workspace, yardstick: Yardstick, left_out: int
 ) -> float:

@@ -41,21 +41,22 @@ class Workspace(NamedTuple):
 
 def new_workspace(graph: Hypergraph, start: Start) -> Workspace:
     cells, atoms, links = start.values.size, graph.atom_count, graph.link_targets.size
+    # A list has a spare place, because an item is written before it is known to be new.
     return Workspace(
         values=start.values.copy(),
         high=start.high.copy(),
         low=start.low.copy(),
         counts=np.zeros(STEPS + 1, np.int64),
-        trail=np.empty(cells, np.uint32),
+        trail=np.empty(cells + 1, np.uint32),
         on_trail=np.zeros(cells, np.uint8),
-        rising=np.empty(atoms, np.uint32),
+        rising=np.empty(atoms + 1, np.uint32),
         proposed=np.zeros(atoms),
         changed=np.empty(cells, np.uint32),
         before=np.empty(cells),
-        sums=np.empty(cells - atoms, np.uint32),
+        sums=np.empty(cells - atoms + 1, np.uint32),
         sum_waits=np.zeros(cells - atoms, np.uint8),
-        terms=np.empty(links, np.uint32),
-        heads=np.empty(links, np.uint32),
+        terms=np.empty(links + 1, np.uint32),
+        heads=np.empty(links + 1, np.uint32),
         link_waits=np.zeros(links, np.uint8),
         results=np.empty(links),
         stack=np.empty(MAX_DEPTH + 3),

@@ -1,7 +1,7 @@
 """From text to rules. The text is only ever parsed: no part of it runs as Python."""
 
 import math
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from typing import Any, cast
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
@@ -67,6 +67,7 @@ _TERMINALS = dict.fromkeys(["PLUS", "MINUS", "STAR", "SLASH", "COMPARISON"], _OP
 }
 
 
+@lru_cache(maxsize=16)
 def parse(text: str) -> tuple[Rule, ...]:
     try:
         rules = cast(tuple[Rule, ...], _parser().parse(text))
@@ -75,7 +76,7 @@ def parse(text: str) -> tuple[Rule, ...]:
     if not rules:
         raise InvalidInputError(
             "`text` holds no rule; write one such as `p(V): 0.5 * X <- edge(U, V): W, p(U): X.`",
-            field="text",
+            field="program.text",
         )
     if len(rules) > MAX_RULES:
         raise rules[MAX_RULES].predicate.fault(

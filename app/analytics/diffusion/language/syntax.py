@@ -21,7 +21,9 @@ class Name(NamedTuple):
     column: int
 
     def fault(self, what: str, kind: type[CascadenceError] = InvalidInputError) -> CascadenceError:
-        return kind(f"In the rules at line {self.line}, column {self.column}: {what}", field="text")
+        return kind(
+            f"In the rules at line {self.line}, column {self.column}: {what}", field="program.text"
+        )
 
 
 @dataclass(frozen=True)
