@@ -1,6 +1,5 @@
 """The `diffusion` measure, and what it adds to a centrality result."""
 
-import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Annotated, Any, Literal
@@ -11,7 +10,6 @@ from pydantic import Field
 from app.analytics.base import Cost, Ranking
 from app.analytics.centrality.measure import Measure, Scores
 from app.analytics.centrality.structural import StructuralMeasure
-from app.analytics.diffusion.engine.conditions import MAX_GROUNDED_SIZE
 from app.analytics.diffusion.engine.forecast import Forecast, forecast
 from app.analytics.diffusion.engine.solver import Solver
 from app.analytics.diffusion.language.syntax import near_spelling
@@ -101,21 +99,7 @@ class Diffusion(Measure):
                 other.check(graph)
 
     def cost_on(self, graph: Graph) -> Cost:
-        size, matches, holders, monotonic = self._forecast(graph)
-        size, nodes = min(size, MAX_GROUNDED_SIZE), graph.node_count
-        matches = min(matches, size)
-        # How far a trial reaches is not known before it runs. With few matches for each node it
-        # stays near its start; with many, most trials cover a good part of the hypergraph.
-        reach = min(1.0, (matches / max(graph.arc_count, 1)) ** 2 * math.tanh(matches / nodes) ** 4)
-        trials = min(nodes, matches) * reach + (
-            holders if monotonic else 0.01 * nodes * (holders > 0)
-        )
-        cost = Cost(
-            core_seconds=5e-9 * size + 1e-8 * graph.arc_count + 2e-9 * matches * trials,
-            shared_bytes=10 * size + 24 * graph.arc_count + 100 * nodes,
-            bytes_per_thread=17 * matches + 100 * nodes,
-            cheaper="give the program a condition that fewer nodes meet",
-        )
+        cost = self._forecast(graph).cost_on(graph)
         others = (other for other in self.compare if not isinstance(other, ListedNodes))
         return sum((other.cost_on(graph) for other in others), cost)
 
@@ -179,6 +163,7 @@ class Diffusion(Measure):
 
 
 def _joint_spread(run: Run, solver: Solver, ranking: str, nodes: Nodes) -> JointSpread:
+    run.report(1.0)
     spread = solver.spread(nodes, partial(run.report, 1.0))
     return JointSpread(
         ranking=ranking, nodes=run.graph.names.take(nodes).to_pylist(), spread=spread

@@ -124,7 +124,10 @@ class JacksonYariv(_Conditional):
     cost: Annotated[float, Field(gt=0)] | NodeAttribute = Field(
         1.0, description="What it pays to adopt."
     )
-    _rules = "p(V): F * sum{{X | edge(U, V): W, p(U): X}} * Q * {rate} <- pull(V): F, q(V): Q."
+    _rules = """
+        p(V): F * sum{{X | edge(U, V): W, p(U): X}} / sum{{1 | edge(U, V): W}} * Q * {rate}
+            <- pull(V): F, q(V): Q.
+    """
     _weighted = False
 
     def _parameters(self, graph: Graph) -> dict[str, Floats]:
@@ -141,7 +144,7 @@ class JacksonYariv(_Conditional):
         degrees = graph.incoming.degrees()
         counted = np.maximum(degrees, 1)
         reach = 0.1 + 1.9 * np.log(counted) / np.log(max(counted.max(), 2))
-        return {"pull": ratios * (reach / counted) * (degrees > 0)}
+        return {"pull": ratios * reach * (degrees > 0)}
 
 
 class Sir(_Conditional):

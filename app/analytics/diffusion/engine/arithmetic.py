@@ -13,7 +13,7 @@ import numpy as np
 from app.analytics.diffusion.engine.borrowing import borrowing_kernel
 from app.analytics.diffusion.engine.hypergraph import Hypergraph
 from app.arrays import Floats, Words
-from app.jit import inline, kernel
+from app.jit import inline, kernel, signed, unsigned
 
 # These push a number; COMPLEMENT is 1 less an input. With TIMES added, they multiply the top by it.
 INPUT, COMPLEMENT, CONSTANT, LITERAL, TIMES = range(5)
@@ -36,21 +36,21 @@ def evaluate_links(
     layouts, code, inputs, constants = graph.layouts, graph.code, graph.inputs, graph.constants
     steps = 0
     for place in range(count):
-        link = np.int64(links[place])
+        link = signed(links[place])
         formula = graph.link_formulas[link]
         first_input = layouts[formula, 2] + link * layouts[formula, 3]
         first_constant = layouts[formula, 4] + link * layouts[formula, 5]
         steps += layouts[formula, 1] - layouts[formula, 0]
         top, depth = 0.0, 0
-        for step in range(np.uint64(layouts[formula, 0]), np.uint64(layouts[formula, 1])):
+        for step in range(unsigned(layouts[formula, 0]), unsigned(layouts[formula, 1])):
             operation, operand = code[step, 0], code[step, 1]
             if operation < REQUIRE:
                 source = operation & (TIMES - 1)
                 if source <= COMPLEMENT:
-                    number = values[inputs[np.uint64(first_input + operand)]]
+                    number = values[inputs[unsigned(first_input + operand)]]
                     number = number if source == INPUT else 1 - number
                 elif source == CONSTANT:
-                    number = constants[np.uint64(first_constant + operand)]
+                    number = constants[unsigned(first_constant + operand)]
                 else:
                     number = graph.literals[operand]
                 if operation < TIMES:

@@ -8,13 +8,13 @@ Kang et al. 2016, section 5.2.
 
 import numpy as np
 
-from app.analytics.diffusion.engine.borrowing import borrowing_inline
 from app.analytics.diffusion.engine.hypergraph import Hypergraph
 from app.analytics.diffusion.engine.rounds import TOLERANCE, enlist, take_links, wake_readers
 from app.analytics.diffusion.engine.workspace import HEADS, HEAP, RISING, STEPS, TRAIL, Workspace
+from app.jit import inline, signed, unsigned
 
 
-@borrowing_inline
+@inline
 def settle_best_first(graph: Hypergraph, work: Workspace, last_step: int) -> bool:
     """Go on until nothing rises (True), or until the steps pass `last_step`."""
     counts, values = work.counts, work.values
@@ -35,17 +35,17 @@ def settle_best_first(graph: Hypergraph, work: Workspace, last_step: int) -> boo
     return False
 
 
-@borrowing_inline
+@inline
 def _pass_on(graph: Hypergraph, work: Workspace, atom: np.uint32) -> None:
     counts, values, trail, on_trail = work.counts, work.values, work.trail, work.on_trail
     first, end = graph.scaled_offsets[atom], graph.scaled_offsets[atom + 1]
-    counts[STEPS] += 1 + np.int64(end - first)
+    counts[STEPS] += 1 + signed(end - first)
     value, length = values[atom], counts[TRAIL]
     for link in range(first, end):
         target, offer = graph.scaled_targets[link], graph.scaled_factors[link] * value
         offer = 1.0 if offer > 1 else offer
         held = values[target]
-        trail[np.uint64(length)] = target
+        trail[unsigned(length)] = target
         length += 1 - on_trail[target]
         on_trail[target] = 1
         if target >= graph.read_count:
@@ -55,14 +55,14 @@ def _pass_on(graph: Hypergraph, work: Workspace, atom: np.uint32) -> None:
     counts[TRAIL] = length
 
 
-@borrowing_inline
+@inline
 def _offer(graph: Hypergraph, work: Workspace, atom: np.uint32, value: float) -> None:
     value = 1.0 if value > 1 else value
     if value > work.values[atom] + TOLERANCE:
         _raise(graph, work, atom, value)
 
 
-@borrowing_inline
+@inline
 def _raise(graph: Hypergraph, work: Workspace, atom: np.uint32, value: float) -> None:
     enlist(work.trail, work.on_trail, work.counts, TRAIL, atom)
     work.values[atom] = value
@@ -70,12 +70,12 @@ def _raise(graph: Hypergraph, work: Workspace, atom: np.uint32, value: float) ->
         _lift(work, atom, value)
 
 
-@borrowing_inline
+@inline
 def _lift(work: Workspace, atom: np.uint32, value: float) -> None:
     """Give an atom a higher value, and its place in the heap."""
     heap, places, values = work.heap, work.heap_places, work.values
     values[atom] = value
-    place = np.int64(places[atom])
+    place = signed(places[atom])
     if place == 0:
         work.counts[HEAP] += 1
         place = work.counts[HEAP]
@@ -86,7 +86,7 @@ def _lift(work: Workspace, atom: np.uint32, value: float) -> None:
     heap[place], places[atom] = atom, place
 
 
-@borrowing_inline
+@inline
 def _pop(work: Workspace) -> np.uint32:
     heap, places, values = work.heap, work.heap_places, work.values
     size = work.counts[HEAP] - 1

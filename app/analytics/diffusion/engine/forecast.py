@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from app.analytics.base import Cost
 from app.analytics.diffusion.engine.conditions import (
+    MAX_GROUNDED_SIZE,
     Conditions,
     conditions_of,
     firing_conditions,
@@ -18,13 +20,14 @@ from app.analytics.diffusion.engine.conditions import (
     size_of_match,
 )
 from app.analytics.diffusion.engine.plan import Optimisations, plan_for
-from app.analytics.diffusion.language.strata import heads_of
+from app.analytics.diffusion.language.strata import heads_of, is_smooth
 from app.analytics.diffusion.language.syntax import Atom, Call, Expression, Rule, Sum, is_moving
 from app.analytics.diffusion.network import Network
 from app.analytics.diffusion.programs import Problem
+from app.graph.model import Graph
 
 # Counting is quick work for the API; once it has passed over this many items, it stops.
-_MOST_ITEMS = 200_000_000
+_MOST_ITEMS = 100_000_000
 
 
 class Forecast(NamedTuple):
@@ -33,6 +36,27 @@ class Forecast(NamedTuple):
     matches: float
     holders: int
     monotonic: bool
+    smooth: bool
+
+    def cost_on(self, graph: Graph) -> Cost:
+        """How far a trial reaches is not known before it runs, so this treats it as percolation."""
+        nodes, arcs = graph.node_count, max(graph.arc_count, 1)
+        size = min(self.size, MAX_GROUNDED_SIZE)
+        matches = min(self.matches, size)
+        open_share = min(matches / arcs, 1.0)
+        onward = open_share * float((graph.incoming.degrees() * graph.outgoing.degrees()).sum())
+        giant_share = 1 - arcs / max(onward, arcs)
+        # One node seldom carries a program with thresholds far.
+        long_trials = nodes * open_share * giant_share**2 * (1.0 if self.smooth else 0.01)
+        # These start over from the holders, and so repeat the base fixed point.
+        restarts = self.holders if self.monotonic else nodes * (self.holders > 0)
+        visits = matches * (long_trials + restarts * max(giant_share, self.holders / nodes))
+        return Cost(
+            core_seconds=2e-8 * size + 1e-8 * arcs + 2e-9 * visits,
+            shared_bytes=10 * size + 24 * arcs + 100 * nodes,
+            bytes_per_thread=17 * matches + 100 * nodes,
+            cheaper="give the program a condition that fewer nodes meet",
+        )
 
 
 def forecast(problem: Problem) -> Forecast:
@@ -40,7 +64,7 @@ def forecast(problem: Problem) -> Forecast:
     plan, network = plan_for(problem, Optimisations()), problem.network
     derived = set(heads_of([*plan.lower, *plan.upper]))
     size = sure_size = float(len(heads_of(plan.upper)) * network.node_count)
-    matches, items = 0.0, 0
+    matches, items, nodes = 0.0, 0, network.node_count
     arc_count = max((arcs.sources.size for arcs in network.relations.values()), default=0)
     for rule in [*plan.upper, *plan.lower]:
         # Rules for other predicates are grounded only where their heads are read.
@@ -48,17 +72,17 @@ def forecast(problem: Problem) -> Forecast:
             is_moving(atom, heads_of(plan.lower)) for atom in rule.atoms()
         )
         for sums in _bodies(rule.head, ()):
-            conditions = _conditions(rule, sums, network, derived)
-            items += len(conditions.edges) * arc_count + network.node_count
-            count, exact = (
-                (arc_count, False) if items > _MOST_ITEMS else _count(conditions, network)
-            )
+            items += sum(arc_count if atom.is_edge else nodes for atom in [*rule.body, *sums])
+            count, exact = float(arc_count), False
+            if items <= _MOST_ITEMS:
+                count, exact = _count(_conditions(rule, sums, network, derived), network)
             matches += count
             size += count * size_of_match(rule)
             sure_size += count * size_of_match(rule) * (sure and exact)
             refuse_size(sure_size, rule)
     holders = int(np.count_nonzero(network.values_of(problem.predicate)))
-    return Forecast(size, matches, holders, plan.monotonic)
+    smooth = all(is_smooth(rule, derived) for rule in plan.upper)
+    return Forecast(size, matches, holders, plan.monotonic, smooth)
 
 
 def _bodies(expression: Expression, around: tuple[Atom, ...]) -> list[tuple[Atom, ...]]:

@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from app.analytics.diffusion.engine.arithmetic import accumulate, evaluate_links, rounded
-from app.analytics.diffusion.engine.borrowing import borrowing_inline, borrowing_kernel
+from app.analytics.diffusion.engine.borrowing import borrowing_kernel
 from app.analytics.diffusion.engine.hypergraph import Hypergraph
 from app.analytics.diffusion.engine.workspace import (
     CHANGED,
@@ -26,12 +26,13 @@ from app.analytics.diffusion.engine.workspace import (
     Workspace,
 )
 from app.arrays import Bytes, Floats, Integers, Words
+from app.jit import inline, signed, unsigned
 
 TOLERANCE = 1e-9
 """A rise of no more than this does not happen."""
 
 
-@borrowing_inline
+@inline
 def play_rounds(graph: Hypergraph, work: Workspace, last_step: int, last_round: int) -> bool:
     """Go on until nothing rises (True), or to the end of the round that passes a limit."""
     counts, values, proposed, rising = work.counts, work.values, work.proposed, work.rising
@@ -67,7 +68,7 @@ def settle_inner_cells(graph: Hypergraph, work: Workspace) -> None:
             _close_sums(graph, work)
 
 
-@borrowing_inline
+@inline
 def _publish(graph: Hypergraph, work: Workspace) -> None:
     counts, values, high, low = work.counts, work.values, work.high, work.low
     offsets, targets, factors = graph.scaled_offsets, graph.scaled_targets, graph.scaled_factors
@@ -75,7 +76,7 @@ def _publish(graph: Hypergraph, work: Workspace) -> None:
         cell = work.changed[place]
         value, before = values[cell], work.before[place]
         grew = abs(before) <= abs(value) < math.inf
-        counts[STEPS] += 1 + np.int64(offsets[cell + 1] - offsets[cell])
+        counts[STEPS] += 1 + signed(offsets[cell + 1] - offsets[cell])
         for link in range(offsets[cell], offsets[cell + 1]):
             target, factor = targets[link], factors[link]
             if target < graph.atom_count:
@@ -92,7 +93,7 @@ def _publish(graph: Hypergraph, work: Workspace) -> None:
     counts[CHANGED] = 0
 
 
-@borrowing_inline
+@inline
 def _close_sums(graph: Hypergraph, work: Workspace) -> None:
     counts, high, low, offsets = work.counts, work.high, work.low, graph.term_offsets
     for place in range(counts[SUMS]):
@@ -104,12 +105,12 @@ def _close_sums(graph: Hypergraph, work: Workspace) -> None:
                 value = graph.term_factors[term] * work.values[graph.term_sources[term]]
                 total, error = accumulate(total, error, value)
             high[inner], low[inner] = total, error
-            counts[STEPS] += np.int64(offsets[inner + 1] - offsets[inner])
+            counts[STEPS] += signed(offsets[inner + 1] - offsets[inner])
         _assign(work, np.uint32(graph.atom_count + inner), rounded(high[inner], low[inner]))
     counts[SUMS] = 0
 
 
-@borrowing_inline
+@inline
 def _assign(work: Workspace, cell: np.uint32, value: float) -> None:
     counts = work.counts
     enlist(work.trail, work.on_trail, counts, TRAIL, cell)
@@ -120,19 +121,19 @@ def _assign(work: Workspace, cell: np.uint32, value: float) -> None:
         work.values[cell] = value
 
 
-@borrowing_inline
+@inline
 def _propose(
     values: Floats, proposed: Floats, rising: Words, counts: Integers, atom: np.uint32, value: float
 ) -> None:
     value = 1.0 if value > 1 else value
     earlier, count = proposed[atom], counts[RISING]
     rises = (value > values[atom] + TOLERANCE) & (value > earlier)
-    rising[np.uint64(count)] = atom
+    rising[unsigned(count)] = atom
     proposed[atom] = max(earlier, value if rises else 0.0)
     counts[RISING] = count + (rises & (earlier == 0))
 
 
-@borrowing_inline
+@inline
 def wake_readers(graph: Hypergraph, work: Workspace, cell: np.uint32) -> None:
     for place in range(graph.reader_offsets[cell], graph.reader_offsets[cell + 1]):
         link = graph.readers[place]
@@ -142,7 +143,7 @@ def wake_readers(graph: Hypergraph, work: Workspace, cell: np.uint32) -> None:
             enlist(work.terms, work.link_waits, work.counts, TERMS, link)
 
 
-@borrowing_inline
+@inline
 def take_links(graph: Hypergraph, work: Workspace, links: Words, counter: int) -> int:
     """Empty a list of waiting links into `work.results`, and give their number."""
     count = work.counts[counter]
@@ -155,10 +156,10 @@ def take_links(graph: Hypergraph, work: Workspace, links: Words, counter: int) -
     return int(count)
 
 
-@borrowing_inline
+@inline
 def enlist(items: Words, listed: Bytes, counts: Integers, counter: int, item: np.uint32) -> None:
     """Append an item to a list, unless it is there; without a branch, which would mispredict."""
     count = counts[counter]
-    items[np.uint64(count)] = item
+    items[unsigned(count)] = item
     counts[counter] = count + 1 - listed[item]
     listed[item] = 1

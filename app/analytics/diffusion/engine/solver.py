@@ -50,7 +50,9 @@ class Solver:
         self.signatures = grounding.signatures
         self.link_count = grounding.graph.scaled_targets.size + grounding.graph.link_targets.size
         best_first = plan.monotonic and plan.dwindling and optimisations.best_first
+        pulse()
         self._scratch = scratch = _Trials.from_scratch(grounding, network, best_first)
+        pulse()
         base = scratch.fixed_point(pulse)
         resumes = plan.monotonic and optimisations.resume
         self._giving = _Trials(grounding, base, best_first) if resumes else scratch

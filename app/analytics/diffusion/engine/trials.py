@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from app.analytics.diffusion.engine.best_first import settle_best_first
-from app.analytics.diffusion.engine.borrowing import borrowing_inline, borrowing_kernel
+from app.analytics.diffusion.engine.borrowing import borrowing_kernel
 from app.analytics.diffusion.engine.hypergraph import Hypergraph, Start
 from app.analytics.diffusion.engine.rounds import enlist, play_rounds
 from app.analytics.diffusion.engine.workspace import HEADS, RISING, ROUNDS, STEPS, TRAIL, Workspace
 from app.arrays import Floats, Words
+from app.jit import inline, signed
 
 
 class Settling(NamedTuple):
@@ -55,7 +56,7 @@ def try_each(
         begin(start, work, atoms[place : place + 1], value)
         if not advance(graph, work, settling, 2 * steps):
             return -1 - place
-        changes[place] = conclude(graph, start, work, yardstick, np.int64(atoms[place]).item())
+        changes[place] = conclude(graph, start, work, yardstick, signed(atoms[place]))
     return atoms.size
 
 
@@ -75,7 +76,7 @@ def begin(start: Start, work: Workspace, atoms: Words, value: float) -> None:
         enlist(work.trail, work.on_trail, counts, TRAIL, atom)
 
 
-@borrowing_inline
+@inline
 def _rise(work: Workspace, atom: np.uint32, value: float) -> None:
     if work.proposed[atom] == 0:
         work.rising[work.counts[RISING]] = atom

@@ -7,6 +7,7 @@ Whatever cannot be proved is `UNKNOWN`, which only costs speed.
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import Flag
 from itertools import product
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.analytics.diffusion.language.syntax import (
+    COMPARISONS,
     OPERATORS,
     Atom,
     Call,
@@ -70,10 +72,10 @@ def is_dwindling(rule: Rule, moving: Collection[str], ranges: Ranges) -> bool:
     reading = _Reading(ranges, lambda _: False)
     scope = reading.bind(rule.body, {})
 
-    def stays_under(expression: Expression, atom: Atom) -> bool:
-        if reading.shape(expression, scope).high <= (atom.least or 0.0):
+    def stays_under(atom: Atom) -> bool:
+        if reading.shape(rule.head, scope).high <= (atom.least or 0.0):
             return True
-        return atom.value is not None and gain(expression, atom.value.text) <= 1
+        return atom.value is not None and gain(rule.head, atom.value.text) <= 1
 
     def gain(expression: Expression, variable: str) -> float:
         """A number g ≥ 0 for which the expression is at most g times the variable."""
@@ -99,12 +101,14 @@ def is_dwindling(rule: Rule, moving: Collection[str], ranges: Ranges) -> bool:
                 return max(gains)
         return math.inf
 
-    return all(atom in rule.body and stays_under(rule.head, atom) for atom in read)
+    return all(atom in rule.body and stays_under(atom) for atom in read)
 
 
-class _Reading(NamedTuple):
+@dataclass
+class _Reading:
     ranges: Ranges
     rises: Callable[[Atom], bool]
+    _shapes: dict[int, Shape] = field(default_factory=dict)
 
     def bind(self, body: Sequence[Atom], outer: Mapping[str, Shape]) -> dict[str, Shape]:
         return dict(outer) | {
@@ -114,6 +118,11 @@ class _Reading(NamedTuple):
         }
 
     def shape(self, expression: Expression, scope: Mapping[str, Shape]) -> Shape:
+        if id(expression) not in self._shapes:
+            self._shapes[id(expression)] = self._infer(expression, scope)
+        return self._shapes[id(expression)]
+
+    def _infer(self, expression: Expression, scope: Mapping[str, Shape]) -> Shape:
         if isinstance(expression, Name):
             return scope[expression.text]
         if isinstance(expression, Sum):
@@ -142,7 +151,7 @@ def _apply(operator: str, operands: list[Shape]) -> Shape:
 
 def _interval(operator: str, operands: list[Shape]) -> tuple[float, float]:
     first, last = operands[0], operands[-1]
-    if operator in ("<", "<=", ">", ">=", "==", "!="):
+    if operator in COMPARISONS:
         return 0.0, 1.0
     if operator == "abs":
         return max(first.low, -first.high, 0.0), max(first.high, -first.low)
