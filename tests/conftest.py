@@ -1,11 +1,17 @@
 """Servers that tests share. Each starts when a test first asks for it."""
 
 import os
+import signal
 
 import pytest
 
 from tests.support.servers import MissingBinaryError, Postgres, find_binary
 from tests.support.service import embedded, with_celery
+
+
+def pytest_configure():
+    # A run that is told to end still tears its fixtures down, and so stops its servers.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

@@ -5,6 +5,7 @@ import hashlib
 import json
 import secrets
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any, Concatenate, ParamSpec, TypeVar
 
@@ -17,6 +18,7 @@ from app.api.watcher import Watcher
 from app.settings import Settings
 from app.store import records
 from app.store.doorbell import Doorbell
+from app.store.errors import OUTAGES
 from app.store.records import Record, Submission
 from app.store.store import Store
 from app.store.tables import UNFINISHED
@@ -49,12 +51,14 @@ class Service:
         """The record once it is finished, or as it is when the time is up."""
         if not seconds or record.status not in UNFINISHED:
             return record
-        try:
+        with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
                 await self.watcher.until(record.id, lambda state: state.status not in UNFINISHED)
-        except TimeoutError:
-            pass
-        return await self.read(records.find, table, record.workspace, record.id)
+        try:
+            return await self.read(records.find, table, record.workspace, record.id)
+        except OUTAGES:
+            # An error would hide that the work was accepted, and its id.
+            return record
 
 
 @dataclass(frozen=True)

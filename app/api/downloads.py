@@ -7,7 +7,6 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
-import pyarrow.parquet
 from fastapi.responses import StreamingResponse
 
 MEDIA_TYPES = {"csv": "text/csv", "txt": "text/plain", "parquet": "application/vnd.apache.parquet"}
@@ -27,7 +26,8 @@ def declared_files(*extensions: str) -> dict[int | str, dict[str, Any]]:
     return {200: {"description": "The file.", "content": content}}
 
 
-def csv_chunks(schema: pa.Schema, batches: Iterable[pa.RecordBatch]) -> Iterator[bytes]:
+def csv_chunks(batches: pa.RecordBatchReader) -> Iterator[bytes]:
+    schema = batches.schema
     yield ",".join(schema.names).encode() + b"\n"
     options = pyarrow.csv.WriteOptions(include_header=False)
     for batch in batches:
@@ -35,18 +35,6 @@ def csv_chunks(schema: pa.Schema, batches: Iterable[pa.RecordBatch]) -> Iterator
         inert = pa.record_batch(list(map(_defused, batch.columns)), schema=schema)
         pyarrow.csv.write_csv(inert, text, options)
         yield text.getvalue()
-
-
-def parquet_chunks(schema: pa.Schema, batches: Iterable[pa.RecordBatch]) -> Iterator[bytes]:
-    written = io.BytesIO()
-    with pyarrow.parquet.ParquetWriter(written, schema) as writer:
-        for batch in batches:
-            writer.write_batch(batch)
-            yield written.getvalue()
-            # The writer counts its own position, so the buffer may be emptied under it.
-            written.seek(0)
-            written.truncate()
-    yield written.getvalue()
 
 
 def _defused(column: pa.Array) -> pa.Array:

@@ -92,5 +92,6 @@ def _sentence(error: Mapping[str, Any], field: str | None) -> str:
             return f"{subject} should be a JSON object{example if isinstance(given, str) else ''}."
     if not message.startswith("Input should"):
         return f"{subject}: {message}."
-    shown = f", not {quoted(given)}" if isinstance(given, str | int | float) else ""
+    spelt = quoted(given) if isinstance(given, str) else quoted(given)[1:-1]
+    shown = f", not {spelt}" if isinstance(given, str | int | float) else ""
     return f"{subject}{message.removeprefix('Input').split(', unable to')[0]}{shown}."

@@ -20,7 +20,7 @@ from app.store.records import Record
 
 router = router_for("/v1/graphs", "graphs")
 
-_CREATION_ANSWERS = {
+CREATION_ANSWERS = {
     201: {"model": Graph, "description": "The graph, ready."},
     202: {"model": Graph, "description": "The graph, still importing."},
     **declared(413, 507),
@@ -28,7 +28,7 @@ _CREATION_ANSWERS = {
 
 
 @router.post(
-    "", status_code=201, responses=_CREATION_ANSWERS, openapi_extra=upload_schema([EDGES, NODES])
+    "", status_code=201, responses=CREATION_ANSWERS, openapi_extra=upload_schema([EDGES, NODES])
 )
 async def upload_graph(
     options: Annotated[UploadOptions, Query()],
@@ -45,10 +45,10 @@ async def upload_graph(
         graph = await run_in_threadpool(
             graphs.submit, service.store, submission, options.name, recipe, folder
         )
-    return await _created(service, request, graph, options.wait)
+    return await answer_creation(service, request, graph, options.wait)
 
 
-@router.post("/generate", status_code=201, responses=_CREATION_ANSWERS)
+@router.post("/generate", status_code=201, responses=CREATION_ANSWERS)
 async def generate_graph(
     body: GenerationRequest,
     service: TheService,
@@ -62,7 +62,7 @@ async def generate_graph(
     recipe = GeneratedRecipe(generator=body.generator, random_seed=seed_or_drawn(body.random_seed))
     submission = submitter.submitting(body.model_dump(mode="json"))
     graph = await run_in_threadpool(graphs.submit, service.store, submission, body.name, recipe)
-    return await _created(service, request, graph, wait)
+    return await answer_creation(service, request, graph, wait)
 
 
 @router.get("")
@@ -91,7 +91,9 @@ def delete_graph(graph_id: str, service: TheService, workspace: Workspace) -> No
     service.watcher.poke()
 
 
-async def _created(service: Service, request: Request, record: Record, wait: float) -> Response:
+async def answer_creation(
+    service: Service, request: Request, record: Record, wait: float
+) -> Response:
     service.doorbell.ring(record.queue)
     graph = Graph.of(await service.settled(tables.graphs, record, wait))
     if graph.error:

@@ -7,13 +7,15 @@ import pyarrow as pa
 from fastapi import Depends, Query, Response
 from fastapi.responses import StreamingResponse
 from pydantic import Field
+from pydantic_core import to_json
 
 from app.api.context import TheService
-from app.api.downloads import csv_chunks, declared_files, download, parquet_chunks
+from app.api.downloads import csv_chunks, declared_files, download
 from app.api.jobs import TheJob
 from app.api.paging import Page, Position, RowLimit
 from app.api.problems import declared
 from app.api.routing import router_for
+from app.graph.export import parquet_chunks
 from app.spec import Report
 from app.store import rankings
 from app.store.database import Database
@@ -54,7 +56,7 @@ async def _ranked(job: TheJob) -> Record:
 RankedJob = Annotated[Record, Depends(_ranked)]
 
 
-@router.get("/ranking", responses=declared(404, 409))
+@router.get("/ranking", response_model=RankingPage, responses=declared(404, 409))
 def get_ranking(
     job: RankedJob,
     service: TheService,
@@ -64,19 +66,22 @@ def get_ranking(
         list[str] | None,
         Query(max_length=MAX_LOOKED_UP, description="Only these nodes, where they are ranked."),
     ] = None,
-) -> RankingPage:
+) -> Response:
     """A page of the ranking, best first."""
     after = after or 0
     with service.store.database.read() as connection:
         if node is None:
             rows = rankings.rows_after(connection, job.ranking, after, limit + 1)
         else:
-            rows = [
-                row for row in rankings.rows_of(connection, job.ranking, node) if row.rank > after
-            ]
-    next_cursor = str(rows[limit - 1].rank) if len(rows) > limit else None
-    items = [row._asdict() for row in rows[:limit]]
-    return RankingPage.model_validate({"items": items, "next_cursor": next_cursor})
+            rows = rankings.rows_of(connection, job.ranking, node, after)
+    # Building a model for each of 10,000 rows would take longer than all the rest.
+    items = [
+        {"rank": rank, "node": name, "score": score, "standard_error": error}
+        for rank, name, score, error in rows[:limit]
+    ]
+    next_cursor = str(items[-1]["rank"]) if len(rows) > limit else None
+    page = to_json({"items": items, "next_cursor": next_cursor}, inf_nan_mode="null")
+    return Response(page, media_type="application/json")
 
 
 @router.get(
@@ -89,7 +94,8 @@ def export_ranking(
 ) -> StreamingResponse:
     """The whole ranking as a file."""
     encode = csv_chunks if format == "csv" else parquet_chunks
-    chunks = encode(rankings.SCHEMA, _batches(service.store.database, job))
+    batches = _batches(service.store.database, job)
+    chunks = encode(pa.RecordBatchReader.from_batches(rankings.SCHEMA, batches))
     return download(chunks, f"ranking-{job.id}", format)
 
 

@@ -76,18 +76,14 @@ def rows_after(connection: Connection, number: int, rank: int, count: int) -> Se
     return _rows(connection, number, wanted)
 
 
-def rows_of(connection: Connection, number: int, nodes: Sequence[str]) -> Sequence[Record]:
-    # One query a node, for the index by node alone: without statistics on fresh rows, a planner
-    # given a list may scan the whole ranking instead.
-    ranks = [
-        rank
-        for node in set(nodes)
-        if "\0" not in node
-        for rank in connection.scalars(
-            select(ranking_rows.c.rank).filter_by(ranking=number, node=node)
-        )
-    ]
-    return [row for rank in sorted(ranks) for row in rows_after(connection, number, rank - 1, 1)]
+def rows_of(
+    connection: Connection, number: int, nodes: Sequence[str], after_rank: int
+) -> Sequence[Record]:
+    # The ranks first: asked for whole rows, SQLite may prefer the primary key and scan them all.
+    named = ranking_rows.c.node.in_([node for node in nodes if "\0" not in node])
+    ranks = connection.scalars(select(ranking_rows.c.rank).filter_by(ranking=number).where(named))
+    later = [rank for rank in ranks if rank > after_rank]
+    return _rows(connection, number, ranking_rows.c.rank.in_(later))
 
 
 def _rows(connection: Connection, number: int, wanted: ColumnElement[bool]) -> Sequence[Record]:

@@ -2,6 +2,7 @@
 
 import threading
 
+import pyarrow as pa
 from cachetools import TTLCache
 
 from app.graph.model import Graph
@@ -44,5 +45,6 @@ class Store:
     def tidy(self) -> None:
         """Let go of what this machine no longer needs."""
         self.scratch.remove_abandoned()
+        pa.default_memory_pool().release_unused()
         with self._lock:
             self._open.expire()

@@ -39,6 +39,9 @@ def upgrade() -> None:
         sqlite_with_rowid=False,
     )
     op.create_index("ranking_rows_by_node", "ranking_rows", ["ranking", "node"])
+    if op.get_bind().dialect.name == "postgresql":
+        # Statistics would call a new ranking empty, and any index would seem as good as another.
+        op.execute("ALTER TABLE ranking_rows ALTER COLUMN ranking SET STATISTICS 0")
     op.create_table(
         "loose_folders",
         sa.Column("path", sa.Text, primary_key=True),

@@ -108,7 +108,9 @@ def test_events_show_progress_and_end_with_the_job(service, endless):
 
 
 def test_an_idempotency_key_makes_one_job_however_many_race(service, star):
-    def post(_, analysis=DEGREE, key=uuid.uuid4().hex):  # noqa: B008
+    key = uuid.uuid4().hex
+
+    def post(_, analysis=DEGREE):
         body = {"graph_id": star["id"], "analysis": analysis}
         return service.client.post("/v1/jobs", json=body, headers={"Idempotency-Key": key})
 
