@@ -7,6 +7,7 @@ from pydantic import Field
 from app.analytics.seeds.baselines import RandomSeeds, TopCentrality
 from app.analytics.seeds.certified.method import Certified
 from app.analytics.seeds.discount import DegreeDiscount, SingleDiscount
+from app.analytics.seeds.greedy.edge_sampling import EdgeSamplingSeeds
 from app.analytics.seeds.greedy.methods import Celf, Greedy, StaticGreedy, Ublf
 
 AnySeedMethod = Annotated[
@@ -17,6 +18,7 @@ AnySeedMethod = Annotated[
     | Ublf
     | DegreeDiscount
     | SingleDiscount
+    | EdgeSamplingSeeds
     | RandomSeeds
     | TopCentrality,
     Field(discriminator="type"),

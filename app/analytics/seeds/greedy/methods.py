@@ -13,17 +13,16 @@ from app.analytics.fields import Samples
 from app.analytics.run import Run
 from app.analytics.seeds.campaign import Campaign
 from app.analytics.seeds.greedy.bounds import MAX_SWEEPS, spread_bounds
-from app.analytics.seeds.greedy.search import GreedySearch
+from app.analytics.seeds.greedy.search import GreedySearch, MarginalGainMethod, likely_rounds
 from app.analytics.seeds.greedy.simulation import PRUNING_SIZE, SimulatedGains
-from app.analytics.seeds.ordered import OrderedMethod
-from app.arrays import Floats, Nodes
+from app.arrays import Floats
 from app.graph.model import Graph
 
 _GainSamples = Annotated[Samples, Field(description="Cascades for each estimate of a gain.")]
 _CHEAPER = "give the method fewer `samples`, or use `certified`"
 
 
-class _SimulatedGreedy(OrderedMethod):
+class _SimulatedGreedy(MarginalGainMethod):
     lazy: ClassVar[bool] = True
     static: ClassVar[bool] = False
 
@@ -34,7 +33,7 @@ class _SimulatedGreedy(OrderedMethod):
         yield {"samples": 10}
 
     def cost_on(self, graph: Graph, campaign: Campaign) -> Cost:
-        process, eligible, rounds = campaign.process, campaign.eligible, likely_seeds(campaign)
+        process, eligible, rounds = campaign.process, campaign.eligible, likely_rounds(campaign)
         size = expected_size(graph, process)
         leaders = eligible[np.argsort(-graph.outgoing.degrees()[eligible])[:rounds]]
         cascade = expected_size(graph, process, np.concatenate([campaign.existing, leaders]))
@@ -47,13 +46,7 @@ class _SimulatedGreedy(OrderedMethod):
         scans = cascades_cost(graph, size, self.samples * eligible.size * passes, _CHEAPER)
         return scans + cascades_cost(graph, cascade, 2 * self.samples * rounds, _CHEAPER)
 
-    def stretches(self, run: Run, campaign: Campaign) -> Iterator[Nodes]:
-        return self._search(run, campaign).order()
-
-    def within_budget(self, run: Run, campaign: Campaign) -> Nodes:
-        return self._search(run, campaign).within_budget()
-
-    def _search(self, run: Run, campaign: Campaign) -> GreedySearch:
+    def search(self, run: Run, campaign: Campaign) -> GreedySearch:
         estimate = SimulatedGains(run.graph, campaign.process, self.samples, self.static)
         bounds = self._bounds(run.part(0, 0), campaign)
         return GreedySearch(run, campaign, estimate, self.lazy, bounds)
@@ -97,12 +90,3 @@ class Ublf(_SimulatedGreedy):
 
     def _bounds(self, run: Run, campaign: Campaign) -> Floats:
         return spread_bounds(run, campaign.process)
-
-
-def likely_seeds(campaign: Campaign) -> int:
-    """Roughly how many seeds the answer will hold."""
-    if campaign.target is None:
-        return campaign.most_seeds()
-    benefit, most = campaign.process.benefit, campaign.eligible.size
-    share = campaign.target / (benefit.sum() if benefit.size else campaign.costs.size)
-    return max(1, int(most * share**2 / 2))

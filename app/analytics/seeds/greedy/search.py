@@ -5,12 +5,14 @@ again only the nodes whose bound still leads (CELF, Leskovec et al. 2007). It do
 an estimate has to spread the chosen seeds first, and on a cluster it is a round trip.
 """
 
+from abc import abstractmethod
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from app.analytics.run import Run
 from app.analytics.seeds.campaign import BUDGET_SLACK, Campaign
+from app.analytics.seeds.ordered import OrderedMethod
 from app.arrays import Floats, Nodes
 
 Estimator = Callable[[Run, Nodes, Nodes], Floats]
@@ -52,20 +54,35 @@ class GreedySearch:
             yield self._nodes[place : place + 1]
 
     def within_budget(self) -> Nodes:
-        """The better of the choice by gain per cost, and the best single node."""
+        """The better of the choice by gain per cost, and the same after the best single node."""
+        single = self._best(self._round(0, 0), 1.0)
+        untouched = self._gains.copy(), self._stale.copy()
+        gained = self._spend(None)
+        by_price = self._nodes[self._chosen]
+        if single in self._chosen or untouched[0][single] == 0:
+            return by_price
+        (self._gains, self._stale), self._chosen = untouched, []
+        self._open[:] = True
+        better = self._spend(single) > gained
+        return self._nodes[self._chosen] if better else by_price
+
+    def _spend(self, first: int | None) -> float:
+        """Take nodes by gain per cost until none fits or gains; give the total gain."""
         shares = self._campaign.costs[self._nodes] / self._campaign.allowance
         prices = np.maximum(shares, _LEAST_PRICE)
-        single = self._best(self._round(0, 0), 1.0)
-        single_gain, gained, spent = self._gains[single], 0.0, 0.0
+        gained = spent = 0.0
         while self._open.any():
-            place = self._best(self._round(spent, spent, first=False), prices)
+            if first is None or self._chosen:
+                place = self._best(self._round(spent, spent), prices)
+            else:
+                place = first
             if self._gains[place] == 0:
                 break
             gained += self._gains[place]
             spent += shares[place]
             self._take(place)
             self._open &= spent + shares <= BUDGET_SLACK
-        return self._nodes[[single] if single_gain > gained else self._chosen]
+        return gained
 
     def _best(self, run: Run, prices: Floats | float) -> int:
         """The place of the open node with the most gain for its price. Ties go to the first."""
@@ -95,9 +112,29 @@ class GreedySearch:
         if not self._lazy:
             self._gains[:] = np.inf
 
-    def _round(self, start: float, end: float, first: bool = True) -> Run:
+    def _round(self, start: float, end: float) -> Run:
         """A lazy search spends much of its time on the first seed."""
         lead = _FIRST_ROUND_SHARE if self._lazy else 0
-        if first and not self._chosen:
+        if not self._chosen:
             return self._run.part(0, lead + (1 - lead) * end)
         return self._run.part(lead, 1).part(start, end)
+
+
+class MarginalGainMethod(OrderedMethod):
+    @abstractmethod
+    def search(self, run: Run, campaign: Campaign) -> GreedySearch: ...
+
+    def stretches(self, run: Run, campaign: Campaign) -> Iterator[Nodes]:
+        return self.search(run, campaign).order()
+
+    def within_budget(self, run: Run, campaign: Campaign) -> Nodes:
+        return self.search(run, campaign).within_budget()
+
+
+def likely_rounds(campaign: Campaign) -> int:
+    """Roughly how many seeds a search will take."""
+    if campaign.target is None:
+        return campaign.k or 2 * campaign.most_seeds()
+    benefit = campaign.process.benefit
+    share = campaign.target / (benefit.sum() if benefit.size else campaign.costs.size)
+    return max(1, int(campaign.eligible.size * share**2 / 2))
