@@ -63,14 +63,14 @@ export function action(label, work, classes = "") {
   return button;
 }
 
-export function copyButton(label, text) {
+export function copyButton(label, text, classes) {
   return action(label, async (button) => {
     // Browsers give the clipboard only to pages on HTTPS or loopback.
     if (!navigator.clipboard) return prompt("Copy this:", text);
     await navigator.clipboard.writeText(text);
     button.textContent = "Copied";
     setTimeout(() => (button.textContent = label), 1500);
-  });
+  }, classes);
 }
 
 export function save(blob, name) {

@@ -49,7 +49,8 @@ const QUESTIONS = {
     action: "Compare",
     shown: ["k", "methods"],
     labels: { k: "Numbers of seeds" },
-    gist: ({ methods }) => counted(methods.length, "method"),
+    start: (graph) => ({ k: [1, 2, 5, 10, 20, 30, 40, 50].filter((k) => k <= Math.max(1, graph.node_count / 4)) }),
+    gist: ({ methods, k }) => `${counted(methods.length, "method")} · up to ${counted(k.at(-1), "seed")}`,
   },
 };
 

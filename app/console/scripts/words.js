@@ -36,6 +36,18 @@ export function number(value, digits = 3) {
   return value.toLocaleString(LOCALE, precision);
 }
 
+export const decimal = (value, places) =>
+  value.toLocaleString(LOCALE, { minimumFractionDigits: places, maximumFractionDigits: places });
+
+/** A format for a column of numbers, so that their points line up unless they are far apart. */
+export function aligned(values) {
+  const sizes = values.map(Math.abs).filter(Boolean);
+  const placesOf = (size, digits) => Math.max(0, digits - 1 - Math.floor(Math.log10(size)));
+  const [least, most] = [sizes.reduce((a, b) => Math.min(a, b), Infinity), sizes.reduce((a, b) => Math.max(a, b), 0)];
+  const places = values.every(Number.isInteger) ? 0 : Math.max(placesOf(most, 4), placesOf(least, 2));
+  return places > 8 || most >= 1e15 ? (value) => number(value, 4) : (value) => decimal(value, places);
+}
+
 /** Never rounds a chance up to certainty, or down to none. */
 export function percent(share) {
   if (share > 0.999 && share < 1) return ">99.9%";
@@ -61,7 +73,7 @@ export function graphSize(graph) {
   return `${counted(graph.node_count, "node")} · ${counted(graph.edge_count, "edge")}`;
 }
 
-/** A method with what it is built on, such as "Centrality (PageRank)". */
-export function methodName(method) {
-  return titled(method.type) + (method.measure ? ` (${titled(method.measure.type)})` : "");
-}
+/** The API's label for a method, such as "centrality: pagerank". */
+export const labelName = (label) => label.replace(/(?<=^|: )[a-z_]+/g, titled);
+
+export const methodName = ({ type, measure }) => labelName(measure ? `${type}: ${measure.type}` : type);

@@ -8,7 +8,7 @@ import { questionPage } from "../routes.js";
 import { counted, number, percent, titled } from "../words.js";
 import { rankingCard, scoresOf } from "./ranking.js";
 
-const NAMED_SEEDS = 3;
+export const NAMED_SEEDS = 3;
 
 export const verdict = (sentence, ...rest) => el("section.card.verdict", el("p.sentence", sentence), rest);
 
@@ -33,17 +33,17 @@ export const deadline = ({ steps }) => (steps == null ? "" : ` within ${counted(
 
 export function precision({ lower, upper, confidence }, samples) {
   if (lower === null) return "This method puts no bound on its error.";
-  const interval = `between ${number(lower, 4)} and ${number(upper, 4)}, with ${percent(confidence)} confidence`;
-  return `The expected spread is ${interval}, from ${counted(samples, "simulated cascade")}.`;
+  const interval = `${percent(confidence)} interval of the mean: ${number(lower, 4)} to ${number(upper, 4)}`;
+  return `${interval}, from ${counted(samples, "cascade")}.`;
 }
 
 export const assumption = ({ type, probability }) =>
-  `Model: ${titled(type).toLowerCase()}${probability ? `, with ${titled(probability.type).toLowerCase()} chances` : ""}.`;
+  `Model: ${titled(type).toLowerCase()}${probability ? ` (${titled(probability.type).toLowerCase()})` : ""}.`;
 
 /** Links that carry a job's seeds into other questions, given as `{ type: label }`. */
-export function followUps(job, graph, labels) {
+export function followUps(job, graph, labels, ...more) {
   const link = ([type, label]) => el("a", { href: questionPage(graph.id, type, { seeds: job.id }) }, `${label} →`);
-  return graph && el("p.follow-ups", Object.entries(labels).map(link));
+  return el("p.follow-ups", graph && Object.entries(labels).map(link), more);
 }
 
 /** The first step by which this share of the growth beyond the seeds has happened. */
@@ -75,6 +75,6 @@ export function chanceCards(job, graph, signal) {
   const around = seeds.length ? "the seeds" : "its best-connected nodes";
   return [
     networkCard(graph, { centres: seeds, areSeeds: true, around, shading, signal }),
-    rankingCard(job, graph, { title: "Who is reached", heading: "Chance", format: percent, seeds, signal }),
+    rankingCard(job, graph, { title: "Who else is reached", heading: "Chance", format: percent, seeds, signal }),
   ];
 }

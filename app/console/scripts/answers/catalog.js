@@ -3,6 +3,7 @@
 import { el } from "../dom.js";
 import { card } from "../parts.js";
 import { centralityAnswer } from "./centrality.js";
+import { comparisonAnswer } from "./comparison.js";
 import { forecastAnswer } from "./forecast.js";
 import { rankingCard } from "./ranking.js";
 import { seedsAnswer } from "./seeds.js";
@@ -13,6 +14,7 @@ const ANSWERS = {
   spread: spreadAnswer,
   centrality: centralityAnswer,
   forecast: forecastAnswer,
+  comparison: comparisonAnswer,
 };
 
 /** `graph` is missing if it has been deleted. */

@@ -3,7 +3,7 @@
 import { get } from "../api.js";
 import { debounced, el, fill } from "../dom.js";
 import { alarm, card, eventually, paged, table } from "../parts.js";
-import { number } from "../words.js";
+import { aligned, number } from "../words.js";
 
 const FIRST_ROWS = 10;
 const MORE_ROWS = 100;
@@ -39,26 +39,32 @@ function bar(share) {
   return element;
 }
 
-export function rankingCard(job, graph, { title, heading, format = (score) => number(score, 4), seeds = [], signal }) {
+export function rankingCard(job, graph, { title, heading, format, seeds = [], signal }) {
   if (!job.ranking_size) return null;
   const load = (limit, cursor) => get(`v1/jobs/${job.id}/ranking`, { limit, cursor }, signal);
   const seeded = new Set(seeds);
   let best, whole;
 
   const draw = (rows) => {
+    const shown = format ?? aligned(rows.map((row) => row.score));
     const isSampled = rows.some((row) => row.standard_error);
     const cells = ({ rank, node, score, standard_error: error }) => [
       number(rank),
       [el("bdi", node), seeded.has(node) && el("span.tag", "seed")],
-      el("div.score", el("span", format(score)), bar(best > 0 ? score / best : 0)),
-      ...(isSampled ? [error ? `± ${format(Number(error.toPrecision(2)))}` : ""] : []),
+      el("div.score", el("span", shown(score)), bar(best > 0 ? score / best : 0)),
+      ...(isSampled ? [error ? el("small", `± ${(format ?? number)(error, 2)}`) : ""] : []),
     ];
-    return table(title, ["#Rank", "Node", `#${heading}`, ...(isSampled ? ["#Std. error"] : [])], rows.map(cells));
+    return table(title, ["#Rank", "Node", heading, ...(isSampled ? ["#Std. error"] : [])], rows.map(cells));
+  };
+  // The seeds would fill the first page with certainties, so only a search shows them.
+  const drawOthers = (rows) => {
+    const others = rows.filter((row) => !seeded.has(row.node));
+    return others.length ? draw(others) : el("p.empty", "Only the seeds.");
   };
   const top = eventually(
-    load(FIRST_ROWS).then((first) => {
+    load(Math.min(FIRST_ROWS + seeded.size, SEARCHED_WHOLE)).then((first) => {
       best = first.items[0].score;
-      return paged(first, (cursor) => load(MORE_ROWS, cursor), draw);
+      return paged(first, (cursor) => load(MORE_ROWS, cursor), drawOthers);
     }),
   );
 

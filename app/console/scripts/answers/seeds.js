@@ -2,14 +2,15 @@
 
 import { post, send, settled } from "../api.js";
 import { el } from "../dom.js";
-import { card } from "../parts.js";
+import { card, copyButton } from "../parts.js";
 import { lineChart } from "../pictures/charts.js";
 import { networkCard } from "../pictures/network_card.js";
 import { seedsOf } from "../questions.js";
 import { counted, number, percent } from "../words.js";
-import { assumption, chanceShading, deadline, followUps, precision, reach, reachLabel, theSeeds, verdict } from "./cascade.js";
+import { NAMED_SEEDS, assumption, chanceShading, deadline, followUps, precision, reach, reachLabel, theSeeds, verdict } from "./cascade.js";
 import { rankingCard, scoresOf } from "./ranking.js";
 
+const LISTED_SEEDS = 20;
 const SHADING_SAMPLES = 2000;
 const SHADING_SECONDS = 3;
 
@@ -20,24 +21,31 @@ export function seedsAnswer(job, graph, signal) {
   return [
     verdict(
       [
-        chosen.length ? ["Seed ", chosen.length > 3 ? el("strong", `these ${counted(chosen.length, "node")}`) : theSeeds(chosen)] : "No more seeds are needed",
+        chosen.length ? ["Seed ", chosen.length > NAMED_SEEDS ? el("strong", `these ${counted(chosen.length, "node")}`) : theSeeds(chosen)] : "No more seeds are needed",
         analysis.existing.length > 0 && ` beside the ${number(analysis.existing.length)} you have`,
         result.cost !== null && `, at a cost of ${number(result.cost, 6)},`,
         " to reach ",
         reach(result.spread.mean, analysis, graph),
         analysis.steps === null ? "." : `,${deadline(analysis)}.`,
       ],
+      chosen.length > NAMED_SEEDS && seedList(chosen),
       el("p.certificate", certificate(result.guarantee)),
       el("p.hint", precision(result.spread, result.samples), " ", assumption(analysis.model)),
-      followUps(job, graph, { spread: "How far might one cascade go?", forecast: "How soon?" }),
+      followUps(job, graph, { spread: "How far might one cascade go?", forecast: "How soon?" }, copyButton("Copy the seeds", chosen.join("\n"), ".link")),
     ),
     el(
       "div.pair",
-      card("What each seed adds", curve(job)),
+      card("Spread against the number of seeds", curve(job)),
       networkCard(graph, { centres: seedsOf(job), areSeeds: true, around: "the seeds", shading, signal }),
     ),
-    rankingCard(job, graph, { title: "The seeds", heading: "Gain", signal }),
+    rankingCard(job, graph, { title: "The seeds, by what each adds", heading: "Gain", signal }),
   ];
+}
+
+function seedList(chosen) {
+  const more = chosen.length - LISTED_SEEDS;
+  const items = chosen.slice(0, LISTED_SEEDS).map((node) => el("li", el("bdi", node)));
+  return el("ul.seed-list", { "aria-label": "The seeds" }, items, more > 0 && el("li.more", `and ${number(more)} more`));
 }
 
 function certificate(guarantee) {

@@ -27,7 +27,7 @@ export function readingCard(graph, signal) {
     "How the file was read",
     el(
       "div.pair.wide-first",
-      el("ul.notes", el("li", `The format is: ${titled(report.format)}.`), notes.map(note)),
+      el("ul.notes", el("li", "Format: ", el("strong", titled(report.format))), notes.map(note)),
       firstEdges(report.first_edges.slice(0, FIRST_ROWS)),
     ),
     correction.element,
