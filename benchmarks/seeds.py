@@ -164,7 +164,18 @@ PARTS = {
     "constrained": (
         constrained,
         "Time under a constraint, over the time for as many seeds with none",
-        "Graph budget coverage benefit steps blocked existing excluded candidates together".split(),
+        [
+            "Graph",
+            "budget",
+            "coverage",
+            "benefit",
+            "steps",
+            "blocked",
+            "existing",
+            "excluded",
+            "candidates",
+            "together",
+        ],
     ),
     "large": (
         livejournal_size,

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from app.analytics.base import Cost
-from app.analytics.cascades.explore import space_bytes
 from app.analytics.cascades.process import Process
 from app.analytics.cascades.simd import WIDTH
+from app.analytics.cascades.space import space_bytes
 from app.arrays import Floats, Nodes
 from app.graph.model import Graph
 

@@ -6,19 +6,12 @@ from functools import partial
 import numpy as np
 
 from app.analytics.blocks import block_bounds, block_count
-from app.analytics.cascades.explore import (
-    NO_STOPS,
-    Space,
-    explore,
-    forget,
-    set_barred,
-    space_for,
-    start_samples,
-)
+from app.analytics.cascades.explore import NO_STOPS, explore
 from app.analytics.cascades.network import Network
 from app.analytics.cascades.process import Process
 from app.analytics.cascades.simd import WIDTH
 from app.analytics.cascades.sizes import Sizes
+from app.analytics.cascades.space import Space, forget, set_barred, space_for, start_samples
 from app.analytics.run import Run
 from app.arrays import Floats, Nodes, Words, frozen
 from app.graph.model import Graph

@@ -11,22 +11,20 @@ from functools import partial
 import numpy as np
 
 from app.analytics.blocks import block_bounds, block_count
-from app.analytics.cascades.explore import (
-    NO_DEADLINE,
-    NO_STOPS,
+from app.analytics.cascades.explore import NO_DEADLINE, NO_STOPS, explore
+from app.analytics.cascades.forward import Pace
+from app.analytics.cascades.network import Network
+from app.analytics.cascades.process import Process
+from app.analytics.cascades.sizes import Sizes
+from app.analytics.cascades.space import (
     Space,
     enqueue,
-    explore,
     forget,
     mark,
     set_barred,
     space_for,
     start_samples,
 )
-from app.analytics.cascades.forward import Pace
-from app.analytics.cascades.network import Network
-from app.analytics.cascades.process import Process
-from app.analytics.cascades.sizes import Sizes
 from app.analytics.run import Run
 from app.arrays import Floats, Nodes, frozen
 from app.graph.model import Graph

@@ -11,18 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from app.analytics.blocks import block_bounds, block_count
-from app.analytics.cascades.explore import (
-    NO_STOPS,
+from app.analytics.cascades.explore import NO_STOPS, explore
+from app.analytics.cascades.network import Network
+from app.analytics.cascades.process import Process
+from app.analytics.cascades.space import (
     Space,
     enqueue,
-    explore,
     forget,
     set_barred,
     space_for,
     start_samples,
 )
-from app.analytics.cascades.network import Network
-from app.analytics.cascades.process import Process
 from app.arrays import Flags, Floats, Nodes, Words, frozen
 from app.graph.model import Graph
 from app.jit import inline, kernel, unsigned

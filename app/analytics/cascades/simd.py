@@ -82,6 +82,17 @@ def load(context: Any, builder: Any, array: Any, index: Any) -> Any:
     return builder.load(_vector_at(builder, array, index), align=4)
 
 
+@_instruction(types.void, None, types.int64, _VECTOR)
+def store(context: Any, builder: Any, array: Any, index: Any, vector: Any) -> Any:
+    builder.store(vector, _vector_at(builder, array, index), align=4)
+    return context.get_dummy_value()
+
+
+@_instruction(types.int64, types.int64)
+def count_bits(context: Any, builder: Any, bits: Any) -> Any:
+    return builder.ctpop(bits)
+
+
 @_instruction(types.int64, _VECTOR, _VECTOR)
 def below(context: Any, builder: Any, left: Any, right: Any) -> Any:
     """A bit for each lane in which `left < right`, unsigned."""
@@ -118,14 +129,6 @@ def _append_one_by_one(builder: Any, place: Any, vector: Any, lanes: Any) -> Non
     builder.store(bits, left)
     builder.cbranch(cgutils.is_not_null(builder, bits), step, done)
     builder.position_at_end(done)
-
-
-@_instruction(types.void, None, types.int64)
-def prefetch(context: Any, builder: Any, array: Any, index: Any) -> Any:
-    """Start `array[index]` on its way into the cache."""
-    address = builder.bitcast(builder.gep(array, [index]), cgutils.voidptr_t)
-    _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _WORD(0), _WORD(3), _WORD(1))
-    return context.get_dummy_value()
 
 
 def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:

@@ -64,8 +64,11 @@ class Sizes:
 
     @property
     def margin(self) -> float:
-        """Half the width of the normal interval for the mean."""
-        return _Z * math.sqrt(self.variance / self.samples)
+        """Half the width of the interval for the mean."""
+        # Student's quantile, by its series in 1/ν, whose last term is fitted to ν = 1.
+        freedom = max(1, self.samples - 1)
+        student = _Z + 2.372 / freedom + 2.823 / freedom**2 + 2.556 / freedom**3 + 3 / freedom**4
+        return student * math.sqrt(self.variance / self.samples)
 
     def normal_interval(self, least: float, most: float) -> Spread:
         """`least` and `most` are what any cascade lies between."""

@@ -1,7 +1,7 @@
 """A breadth-first search on a large graph mostly waits for its rows, unless it asks ahead."""
 
-from app.analytics.cascades.simd import prefetch
 from app.arrays import Integers, Nodes
+from app.graph.memory import prefetch
 from app.jit import inline
 
 _ROWS_AHEAD = 16

@@ -12,20 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from app.analytics.blocks import block_bounds, block_count
-from app.analytics.cascades.explore import (
-    NO_DEADLINE,
-    NO_STOPS,
-    Space,
-    explore,
-    forget,
-    set_barred,
-    space_for,
-    start_samples,
-)
+from app.analytics.cascades.explore import NO_DEADLINE, NO_STOPS, explore
 from app.analytics.cascades.forward import Pace, measure_pace
 from app.analytics.cascades.network import Network
 from app.analytics.cascades.process import Process
 from app.analytics.cascades.sizes import Sizes
+from app.analytics.cascades.space import Space, forget, set_barred, space_for, start_samples
 from app.analytics.run import Run
 from app.analytics.seeds.greedy.marginal import enqueue_in_lanes
 from app.arrays import Floats, Integers, Nodes, frozen

@@ -10,7 +10,7 @@ from app.analytics.run import Run
 from app.analytics.seeds.campaign import Campaign
 from app.arrays import Nodes
 
-_LEAST_SAMPLES = 32
+_LEAST_SAMPLES = 16
 _FIRST_SAMPLES_AT_MOST = 20_000
 # Work, as `Pace` counts it, for a precision of 1%.
 _FIRST_WORK = 500_000

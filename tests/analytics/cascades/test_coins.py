@@ -49,8 +49,9 @@ def test_cascade_sizes_follow_the_enumerated_law(kind, weights, seed):
 
 @pytest.mark.parametrize("kind", MODELS)
 @pytest.mark.parametrize(("leaves", "chance"), [(5, 0.5), (100, 0.5), (333, 0.1), (2000, 0.002)])
-def test_the_arcs_of_a_hub_are_independent(kind, leaves, chance):
-    graph = make_graph([("hub", leaf, chance) for leaf in range(leaves)])
+@pytest.mark.parametrize("uneven", [0, 1e-12], ids=["darts", "coins"])
+def test_the_arcs_of_a_hub_are_independent(kind, leaves, chance, uneven):
+    graph = make_graph([("hub", leaf, chance - uneven * leaf) for leaf in range(leaves)])
     found = tally(graph, MODELS[kind](probability=BY_WEIGHT), [0], 300_000)
     assert_follows(found.sizes, stats.binom.pmf(np.arange(-1, leaves + 1), leaves, chance))
     # Were samples correlated, the leaves' counts would scatter more or less than binomials do.

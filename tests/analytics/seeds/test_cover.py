@@ -8,7 +8,7 @@ from scipy import stats
 
 from app.analytics.cascades.process import NO_NODES
 from app.analytics.seeds.certified.bounds import highest_share, lowest_share
-from app.analytics.seeds.certified.cover import greedy_cover, index_sets
+from app.analytics.seeds.certified.shortlist import Shortlist
 from app.arrays import frozen
 
 
@@ -37,15 +37,21 @@ def test_lazy_greedy_is_plain_greedy_and_its_bound_is_a_bound(prices, seed):
     sets = [set(rng.sample(range(10), rng.randint(1, 3))) for _ in range(40)]
     costs = [rng.choice(prices) for _ in range(10)]
     sizes = np.array([len(members) for members in sets], np.uint32)
-    index = index_sets(sizes, np.array([*itertools.chain(*sets)], np.uint32), 10)
-    cover = greedy_cover(
-        index, frozen(np.array(costs, float)), float(allowance), NO_NODES, math.inf
+    members = np.array([*itertools.chain(*sets)], np.uint32)
+    counts = np.bincount(members, minlength=10).astype(np.uint32)
+    prices_of = frozen(np.array(costs, float))
+    cover, floored = (
+        Shortlist((sizes, members), counts, prices_of, floor, NO_NODES).cover(
+            float(allowance), NO_NODES, math.inf
+        )
+        for floor in (0.0, 2.5 + seed % 7)
     )
     assert cover.picks.tolist() == plain_greedy(sets, costs, allowance)
     assert cover.met == met(sets, cover.picks.tolist())
     choices = itertools.chain(*(itertools.combinations(range(10), size) for size in range(6)))
     best = max(met(sets, c) for c in choices if sum(costs[node] for node in c) <= allowance)
-    assert best <= cover.bound + 1e-6
+    assert best <= min(cover.bound, floored.bound) + 1e-6
+    assert floored.met + floored.missed >= cover.met
     assert prices != (1,) or cover.met / cover.bound >= 1 - 1 / math.e
 
 

@@ -8,12 +8,14 @@ from app.analytics.cascades.explore import NO_STOPS
 from app.analytics.cascades.process import Process
 from app.analytics.cascades.reverse import ReverseSampler, ReverseSets
 from app.analytics.run import Run
-from app.analytics.seeds.certified.cover import SetIndex, index_sets
 from app.arrays import Flags, Nodes, Words
+from app.jit import kernel
 
 # About 2 GB with the index.
 MAX_MEMBERS = 150_000_000
 MAX_SETS = 2**28
+
+_FIRST_GUESS = 1000
 
 
 class Collection:
@@ -24,6 +26,8 @@ class Collection:
         self._sure = sure
         self._sizes: list[Words] = []
         self._members: list[Nodes] = []
+        self.counts = np.zeros(node_count, np.uint32)
+        """How many of the listed sets each node is in."""
         self.samples = self.stopped = self.visits = self.member_count = 0
 
     def grow_to(self, run: Run, samples: int) -> None:
@@ -31,6 +35,7 @@ class Collection:
         for sets in run.map(sampler, sampler.blocks):
             self._sizes.append(sets.sizes)
             self._members.append(sets.members)
+            _count(sets.members, self.counts)
             self.stopped += sets.stopped
             self.visits += sets.visits
             self.member_count += sets.members.size
@@ -47,9 +52,6 @@ class Collection:
             self._members = [np.concatenate(self._members)]
         return self._sizes[0], self._members[0]
 
-    def index(self) -> SetIndex:
-        return index_sets(*self.listed(), self._node_count)
-
     def count_afresh(self, run: Run, seeds: Nodes, samples: int, trial: int) -> int:
         """How many of that many new sets the seeds and the sure nodes meet."""
         stops = np.concatenate([self._sure, seeds])
@@ -57,7 +59,7 @@ class Collection:
         return run.fold(sampler, sampler.blocks, _add_stopped).stopped
 
     def _sampler(self, run: Run, batch: str, samples: int, stops: Nodes) -> ReverseSampler:
-        typical_size = self.visits / self.samples if self.samples else self._node_count
+        typical_size = self.visits / self.samples if self.samples else _FIRST_GUESS
         key = run.key(f"{self._purpose}/{batch}")
         return ReverseSampler(self._process, key, samples, typical_size, self._flags(stops))
 
@@ -71,3 +73,9 @@ class Collection:
 
 def _add_stopped(left: ReverseSets, right: ReverseSets) -> ReverseSets:
     return left._replace(stopped=left.stopped + right.stopped)
+
+
+@kernel
+def _count(members: Nodes, counts: Words) -> None:
+    for node in members:
+        counts[node] += 1

@@ -13,7 +13,7 @@ import numpy as np
 from app.analytics.seeds.campaign import BUDGET_SLACK
 from app.analytics.seeds.certified.heap import heapify, pop, sift_down, unpop
 from app.arrays import Flags, Floats, Nodes, Words
-from app.jit import inline, kernel, unsigned
+from app.jit import inline, kernel
 
 _CHEAPEST = 1e-200
 
@@ -34,23 +34,8 @@ class Cover(NamedTuple):
     """No choice within the allowance meets more sets."""
     next_rate: float
     """The best gain per cost that the allowance did not stretch to."""
-
-
-@kernel
-def index_sets(sizes: Words, members: Nodes, node_count: int) -> SetIndex:
-    node_offsets = np.zeros(node_count + 2, np.uint32)
-    for node in members:
-        node_offsets[unsigned(node + 2)] += 1
-    for node in range(node_count):
-        node_offsets[node + 2] += node_offsets[node + 1]
-    set_offsets, sets = np.zeros(sizes.size + 1, np.uint32), np.empty(members.size, np.uint32)
-    for index in range(sizes.size):
-        set_offsets[index + 1] = set_offsets[index] + sizes[index]
-        for place in range(set_offsets[index], set_offsets[index + 1]):
-            row = unsigned(members[place] + 1)
-            sets[node_offsets[row]] = index
-            node_offsets[row] += 1
-    return SetIndex(set_offsets, members, node_offsets[:-1], sets)
+    missed: float
+    """The most that the nodes left out of the index could have added."""
 
 
 @kernel
@@ -65,9 +50,12 @@ def count_met(index: SetIndex, nodes: Nodes) -> int:
 
 @kernel
 def greedy_cover(
-    index: SetIndex, costs: Floats, allowance: float, first: Nodes, enough: float
+    index: SetIndex, costs: Floats, allowance: float, first: Nodes, enough: float, floor: float
 ) -> Cover:
-    """Pick `first`, then greedily, until nothing fits, nothing gains, or `enough` sets are met."""
+    """Pick `first`, then greedily, until nothing fits, nothing gains, or `enough` sets are met.
+
+    Nodes outside the index gain at most `floor` for each unit of cost.
+    """
     gains, met_sets = np.empty(costs.size, np.uint32), np.zeros(index.set_offsets.size, np.bool_)
     picks, rates, heap = np.empty_like(gains), np.empty(costs.size), np.empty_like(gains)
     size = 0
@@ -83,16 +71,18 @@ def greedy_cover(
         picks[count] = node
         count, left = count + 1, left - costs[node]
     bound, next_rate, met_first, shortfall, next_bounding = np.inf, 0.0, met, 1.0, count
-    bounding = allowance < np.inf
+    bounding, missed = allowance < np.inf, 0.0
     while met < enough:
         size = _refresh_top(rates, heap, size, gains, costs)
-        fits = size > 0 and costs[heap[0]] <= left
+        if floor > 0 and (size == 0 or rates[0] < floor):
+            missed = max(missed, floor * left)
+        fits = size > 0 and bool(costs[heap[0]] <= left)
         if bounding and (count >= next_bounding or not fits):
-            knapsack = _knapsack(rates, heap, size, gains, costs, allowance * BUDGET_SLACK)
+            knapsack = _knapsack(rates, heap, size, gains, costs, allowance * BUDGET_SLACK, floor)
             bound, next_bounding = min(bound, met + knapsack), count + 1 + count // 4
-            next_rate = rates[0] if size else 0.0
+            next_rate = max(floor, rates[0] if size else 0.0)
         # A node that does not fit leaves the heap, which then no longer bounds every choice.
-        bounding = bounding and bool(fits)
+        bounding = bounding and fits
         if size == 0:
             break
         node = heap[0]
@@ -100,11 +90,11 @@ def greedy_cover(
             met += _meet(index, gains, met_sets, node)
             picks[count] = node
             count, left = count + 1, left - costs[node]
-        if bounding and costs[node] > 0:
+        if bounding and costs[node] > 0 and missed == 0:
             shortfall *= 1 - costs[node] / (allowance * BUDGET_SLACK)
             bound = min(bound, met_first + (met - met_first) / (1 - shortfall))
         size = pop(rates, heap, size) if fits else _drop_dearer(rates, heap, size, costs, left)
-    return Cover(picks[:count].copy(), met, bound, next_rate)
+    return Cover(picks[:count].copy(), met, bound, next_rate, missed)
 
 
 @inline
@@ -135,17 +125,17 @@ def _refresh_top(rates: Floats, heap: Nodes, size: int, gains: Words, costs: Flo
 
 @kernel
 def _knapsack(
-    rates: Floats, heap: Nodes, size: int, gains: Words, costs: Floats, room: float
+    rates: Floats, heap: Nodes, size: int, gains: Words, costs: Floats, room: float, floor: float
 ) -> float:
     """The most that current gains add up to within `room`, the last node taken in part."""
     total, rest = 0.0, size
-    while room > 0 and _refresh_top(rates, heap, rest, gains, costs):
+    while room > 0 and _refresh_top(rates, heap, rest, gains, costs) and rates[0] > floor:
         total += gains[heap[0]] * min(1.0, room / max(costs[heap[0]], _CHEAPEST))
         room -= costs[heap[0]]
         rest = pop(rates, heap, rest)
     while rest < size:
         rest = unpop(rates, heap, rest)
-    return total
+    return total + max(room, 0.0) * floor
 
 
 @kernel

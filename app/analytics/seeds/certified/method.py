@@ -32,7 +32,7 @@ class Certified(SeedMethod):
 
     @property
     def precision(self) -> float:
-        return max(super().precision, (self.epsilon or 0) / 8)
+        return max(super().precision, (self.epsilon or 0) / 4)
 
     def cost_on(self, graph: Graph, campaign: Campaign) -> Cost:
         size = min(expected_size(graph, campaign.process), 100)

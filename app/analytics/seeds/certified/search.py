@@ -1,4 +1,4 @@
-"""Choosing seeds on a collection of sets that doubles until the choice is good enough.
+"""Choosing seeds on a collection of sets that grows until the choice is good enough.
 
 After OPIM-C (Tang et al. 2018). The collection that chooses bounds the best possible spread from
 above, and fresh sets bound the chosen seeds' spread from below. There may be two searches, with
@@ -6,17 +6,19 @@ sentinels and without, so each bound has a quarter of δ, and gives its i-th loo
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from app.analytics.cascades.process import NO_NODES
 from app.analytics.run import Run
-from app.analytics.seeds.campaign import Campaign
+from app.analytics.seeds.campaign import BUDGET_SLACK, Campaign
 from app.analytics.seeds.certified.bounds import highest_share, lowest_share
 from app.analytics.seeds.certified.collection import Collection
-from app.analytics.seeds.certified.cover import Cover, SetIndex, count_met, greedy_cover
+from app.analytics.seeds.certified.cover import Cover
 from app.analytics.seeds.certified.sentinels import choose_sentinels, sets_are_huge
+from app.analytics.seeds.certified.shortlist import Shortlist
 from app.analytics.seeds.coverage import shortest_sufficient_prefix
 from app.analytics.seeds.method import Choice, Guarantee
 from app.arrays import Nodes, frozen
@@ -25,10 +27,19 @@ GREEDY_RATIO = 1 - 1 / math.e
 
 _FIRST_SAMPLES = 16
 _PILOT_SAMPLES = 1024
-_MOST_GROWTH = 32
+_LEAST_GROWTH = 1.2
+_MOST_GROWTH = 128
+_GROWTH_TO_CERTIFY = 1.6
+# The collection's sizes are fixed in advance, this many to a doubling.
+_SIZES_PER_DOUBLING = 4
 # Sets met for each seed before a certificate is tried. Fewer would pass, with poorer seeds.
-_LEAST_HITS_PER_SEED = 64
-_LEAST_HITS = 2000
+_LEAST_HITS_PER_SEED = 48
+_LEAST_HITS = 1000
+# The shortlist's floor, as a share of the mean gain per cost; and the loss allowed for it.
+_FLOOR = 0.2
+_FLOOR_LOSS = 0.003
+# Under `coverage`, seeds are put in order well past the target, in case simulation needs them.
+_COVERAGE_RESERVE = 1.2
 
 # With no epsilon: the one that is certified all the same, and when more sets have stopped helping.
 _DEFAULT_EPSILON = 0.1
@@ -51,6 +62,11 @@ class _Look:
     @property
     def hits(self) -> int:
         return self.stopped + self.cover.met
+
+    @property
+    def fair_met(self) -> float:
+        """Roughly what the picks would meet of as many other sets: these flatter them."""
+        return max(self.cover.met - 1.5 * self.cover.picks.size, self.cover.met / 4)
 
     @property
     def bound(self) -> float:
@@ -94,25 +110,25 @@ class _Search:
     def finish(self) -> Choice:
         collection = self.collection
         while True:
-            index = collection.index()
-            look = self._look = self._choose(index)
+            look = self._look = self._choose()
             growth = self._growth_wanted(look)
-            while growth > 1 and not collection.has_room_for(growth * look.samples):
-                growth //= 2
-            if growth == 1:
-                choice, certified = self._certify(index, look)
+            while growth > _LEAST_GROWTH and not collection.has_room_for(
+                _size_for(growth * look.samples)
+            ):
+                growth /= 2
+            if growth <= _LEAST_GROWTH:
+                choice, certified = self._certify(look)
                 if certified:
                     return choice
-                if not collection.has_room_for(2 * look.samples):
+                growth = _GROWTH_TO_CERTIFY
+                if not collection.has_room_for(_size_for(growth * look.samples)):
                     self._run.warn(
                         f"Sampling reached its limit at {look.samples:,} sets before the "
                         "guarantee was as strong as asked; the ratio shown is still true."
                     )
                     return choice
-            del index
-            samples = max(2, growth) * look.samples
-            part = self._run.part(_progress(look.samples), _progress(samples))
-            collection.grow_to(part, samples)
+            samples = _size_for(growth * look.samples)
+            collection.grow_to(self._run.part(_progress(look.samples), _progress(samples)), samples)
 
     def sentinels_were_harmless(self) -> bool:
         """Whether freeing their cost for other seeds could have gained next to nothing."""
@@ -122,44 +138,57 @@ class _Search:
         tolerance = self._epsilon / 8 if self._epsilon else _SENTINEL_REGRET
         return bool(regret <= tolerance * self._look.hits)
 
-    def _choose(self, index: SetIndex) -> _Look:
+    def _choose(self) -> _Look:
         campaign, collection = self._campaign, self.collection
-        enough = math.inf
-        if campaign.target:
-            enough = campaign.target / self._total * collection.samples - collection.stopped
-        cover = greedy_cover(index, campaign.costs, campaign.allowance, self._sentinels, enough)
-        if campaign.budget:
-            cover = self._with_best_single(index, cover)
+        cover, earlier = self._cover(campaign.allowance, self._enough(1))
         gained = cover.met + (collection.stopped if self._sentinels.size else 0)
-        earlier = count_met(index, frozen(self._look.cover.picks)) if self._look else 0
         improvement = (cover.met - earlier) / max(1, gained)
         return _Look(cover, collection.samples, collection.stopped, improvement)
 
-    def _with_best_single(self, index: SetIndex, cover: Cover) -> Cover:
-        """Greedy by gain per cost can miss one dear node that is worth more than all its picks."""
-        costs, allowance = self._campaign.costs, self._campaign.allowance
-        left = allowance - costs[self._sentinels].sum()
-        counts = np.diff(index.node_offsets) * (costs <= left)
-        best = int(counts.argmax())
-        if counts[best] == 0 or best in cover.picks:
-            return cover
-        first = frozen(np.append(self._sentinels, np.uint32(best)))
-        other = greedy_cover(index, costs, allowance, first, math.inf)
-        better = other if other.met > cover.met else cover
-        return better._replace(bound=min(cover.bound, other.bound))
+    def _enough(self, targets: float) -> float:
+        """How many listed sets make that many times the spread that `coverage` asks for."""
+        share = targets * (self._campaign.target or math.inf) / self._total
+        return share * self.collection.samples - self.collection.stopped
 
-    def _growth_wanted(self, look: _Look) -> int:
-        """By what power of two the collection should grow; 1 when it is time to certify."""
+    def _cover(self, allowance: float, enough: float) -> tuple[Cover, int]:
+        """The greedy choice, and how many sets the choice before it meets."""
+        collection, costs, look = self.collection, self._campaign.costs, self._look
+        earlier, floor = NO_NODES, 0.0
+        if look and (spent := costs[look.cover.picks].sum()):
+            earlier = look.cover.picks
+            floor = _FLOOR * look.fair_met * collection.samples / look.samples / spent
+        starts = [self._sentinels, *self._with_best_single()]
+        always = np.concatenate([earlier, *starts])
+        while True:
+            shortlist = Shortlist(collection.listed(), collection.counts, costs, floor, always)
+            covers = [shortlist.cover(allowance, first, enough) for first in starts]
+            best = max(covers, key=lambda cover: cover.met)
+            if best.missed <= _FLOOR_LOSS * (collection.stopped + best.met):
+                bound = min(cover.bound for cover in covers)
+                return best._replace(bound=bound), shortlist.count_met(earlier)
+            floor = 0.0
+
+    def _with_best_single(self) -> Iterator[Nodes]:
+        """Greedy by gain per cost can miss one dear node that is worth more than all its picks."""
+        costs, budget = self._campaign.costs, self._campaign.budget
+        if budget:
+            left = budget * BUDGET_SLACK - costs[self._sentinels].sum()
+            counts = self.collection.counts * (costs <= left)
+            if counts[best := counts.argmax()]:
+                yield np.append(self._sentinels, np.uint32(best))
+
+    def _growth_wanted(self, look: _Look) -> float:
+        """By what factor the collection should grow; 1 when it is time to certify."""
         seed_count = self._campaign.k or look.cover.picks.size
         wanted = max(_LEAST_HITS, _LEAST_HITS_PER_SEED * seed_count)
         refining = self._epsilon is None and self.collection.visits < _REFINING_VISITS
         if refining:
             wanted = max(wanted, _SETTLED_HITS)
-        if look.hits < wanted:
-            return min(_MOST_GROWTH, 1 << math.ceil(math.log2(wanted / max(1, look.hits))))
+        if look.hits < 0.8 * wanted:
+            return min(_MOST_GROWTH, wanted / max(1, look.stopped + look.fair_met))
         return 2 if refining and look.improvement > _SETTLED_GAIN else 1
 
-    def _certify(self, index: SetIndex, look: _Look) -> tuple[Choice, bool]:
+    def _certify(self, look: _Look) -> tuple[Choice, bool]:
         """The choice, and whether its certificate is as strong as asked."""
         campaign, progress = self._campaign, _progress(look.samples)
         run, upper_delta = self._run.part(progress, progress), self._delta / 4
@@ -167,13 +196,11 @@ class _Search:
         if campaign.k:
             seeds = _filled(run, campaign, seeds, campaign.k)
         elif campaign.target:
-            longer = greedy_cover(index, campaign.costs, math.inf, self._sentinels, math.inf)
+            longer = self._cover(math.inf, self._enough(_COVERAGE_RESERVE))[0]
             seeds = shortest_sufficient_prefix(run, campaign, longer.picks, seeds.size)
             if seeds.size == 0:
                 return Choice(seeds), True
-            cover = greedy_cover(
-                index, campaign.costs, float(seeds.size), self._sentinels, math.inf
-            )
+            cover = self._cover(float(seeds.size), math.inf)[0]
             look = self._look = replace(look, cover=cover)
             # The number of seeds came from the samples, so the bound must hold for any number.
             upper_delta /= run.graph.node_count
@@ -181,8 +208,8 @@ class _Search:
         fresh = look.samples // 2
         met = self.collection.count_afresh(run, seeds, fresh, self._trials)
         lower = lowest_share(met, fresh, _share(self._delta / 4, self._trials))
-        doublings = (look.samples // _FIRST_SAMPLES).bit_length()
-        upper = highest_share(look.bound, look.samples, _share(upper_delta, doublings))
+        size_number = 1 + _size_number(look.samples)
+        upper = highest_share(look.bound, look.samples, _share(upper_delta, size_number))
         guarantee = Guarantee(
             ratio=min(1.0, lower / upper),
             confidence=1 - self._delta,
@@ -201,6 +228,15 @@ def _filled(run: Run, campaign: Campaign, seeds: Nodes, k: int) -> Nodes:
     rest = np.setdiff1d(campaign.eligible, seeds)
     rest = rest[np.argsort(-run.graph.outgoing.degrees()[rest], kind="stable")]
     return np.concatenate([seeds, rest[: k - seeds.size]])
+
+
+def _size_number(samples: float) -> int:
+    return round(_SIZES_PER_DOUBLING * math.log2(samples / _FIRST_SAMPLES))
+
+
+def _size_for(samples: float) -> int:
+    """The nearest of the sizes fixed in advance."""
+    return round(_FIRST_SAMPLES * 2 ** (_size_number(samples) / _SIZES_PER_DOUBLING))
 
 
 def _share(delta: float, look: int) -> float:

@@ -10,18 +10,9 @@ stops at the first node known to reach the pivot. The sums are the same either w
 
 import numpy as np
 
-from app.analytics.cascades.explore import (
-    NO_DEADLINE,
-    NO_STOPS,
-    Space,
-    enqueue,
-    explore,
-    forget,
-    mark,
-    set_barred,
-    start_samples,
-)
+from app.analytics.cascades.explore import NO_DEADLINE, NO_STOPS, explore
 from app.analytics.cascades.network import Network
+from app.analytics.cascades.space import Space, enqueue, forget, mark, set_barred, start_samples
 from app.arrays import Flags, Floats, Nodes, Words
 from app.jit import inline, kernel, signed, unsigned
 from app.randomness import Key

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from app.analytics.blocks import block_bounds, block_count
-from app.analytics.cascades.explore import NO_DEADLINE, space_for
+from app.analytics.cascades.explore import NO_DEADLINE
 from app.analytics.cascades.forward import Pace
 from app.analytics.cascades.process import NO_NODES, Process
+from app.analytics.cascades.space import space_for
 from app.analytics.run import Run
 from app.analytics.seeds.greedy.marginal import sum_marginal_gains
 from app.arrays import Floats, Nodes, frozen

@@ -1,0 +1,105 @@
+"""The scratch arrays of a search in up to 32 samples at once, one in each lane.
+
+An entry `node << shift | lane` says that the node is reached in that lane's sample, and is also the
+number of its bit in `seen`. No result depends on how many lanes are used.
+"""
+
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from app.analytics.cascades.simd import WIDTH
+from app.arrays import Integers, LongWords, Nodes, Words
+from app.graph.model import Graph
+from app.jit import inline, kernel, signed, unsigned
+from app.randomness import Key, draw
+
+# A batch of rows ends once it has this many live arcs, so that its work stays in the cache.
+BATCH_HITS = 512
+# The most darts that one row can have, for each of its arcs.
+_DARTS_PER_ARC = 5
+
+_MAX_SHIFT = 5
+_MAX_ENTRIES = 2**28
+_CACHED_ENTRIES = 2**15
+
+
+class Space(NamedTuple):
+    """One thread's scratch arrays. Whoever uses it leaves `seen` clear."""
+
+    shift: int
+    keys: LongWords
+    queue: Words
+    seen: Words
+    hits: Words
+    coins: Words
+    level_ends: Integers
+
+
+def space_for(graph: Graph, typical_size: float) -> Space:
+    """This thread's space, with as many lanes as searches of that size can share the cache."""
+    nodes = graph.node_count
+    max_shift = min(_MAX_SHIFT, max(1, _MAX_ENTRIES // nodes).bit_length() - 1)
+    spaces = graph.derived.get("search spaces", threading.local)
+    if not hasattr(spaces, "space"):
+        batch = _DARTS_PER_ARC * nodes + BATCH_HITS + 2 * WIDTH
+        spaces.space = Space(
+            max_shift,
+            keys=np.zeros(1 << max_shift, np.uint64),
+            queue=np.empty((nodes << max_shift) + 1, np.uint32),
+            seen=np.zeros((nodes << max_shift >> 5) + 1, np.uint32),
+            hits=np.empty(batch, np.uint32),
+            coins=np.empty(batch, np.uint32),
+            level_ends=np.empty(nodes + 2, np.int64),
+        )
+    lanes = max(1, int(_CACHED_ENTRIES / max(typical_size, 1)))
+    space: Space = spaces.space
+    return space._replace(shift=min(max_shift, lanes.bit_length() - 1))
+
+
+def space_bytes(graph: Graph) -> int:
+    """What one thread's space takes when cascades reach the whole graph."""
+    return 32 * graph.node_count
+
+
+@inline
+def start_samples(space: Space, key: Key, first: int, end: int) -> int:
+    """Give the lanes the samples from `first` on, and say how many are in use."""
+    lanes = min(1 << space.shift, end - first)
+    for lane in range(lanes):
+        space.keys[lane] = draw(key, first + lane)
+    return lanes
+
+
+@inline
+def mark(bits: Words, entry: int) -> int:
+    """Set an entry's bit, and give 1 if it was clear."""
+    word = bits[unsigned(entry >> 5)]
+    bits[unsigned(entry >> 5)] = word | (1 << (entry & 31))
+    return int(~word >> (entry & 31) & 1)
+
+
+@inline
+def enqueue(space: Space, entry: int, tail: int) -> int:
+    """Queue an entry unless it has been seen, and give the new end of the queue."""
+    space.queue[unsigned(tail)] = entry
+    return tail + mark(space.seen, entry)
+
+
+@inline
+def forget(space: Space, start: int, end: int) -> None:
+    """Clear the bits of a stretch of the queue."""
+    for place in range(start, end):
+        entry = space.queue[unsigned(place)]
+        space.seen[unsigned(entry >> 5)] &= ~(1 << (entry & 31))
+
+
+@kernel
+def set_barred(space: Space, nodes: Nodes, barred: bool) -> None:
+    """Make nodes count as seen in every lane, so that no search enters them; or undo that."""
+    for node in nodes:
+        entry = signed(node) << space.shift
+        bits = ((1 << (1 << space.shift)) - 1) << (entry & 31)
+        word = space.seen[entry >> 5]
+        space.seen[entry >> 5] = word | bits if barred else word & ~bits
