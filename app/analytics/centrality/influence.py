@@ -14,18 +14,17 @@ from pydantic import Field
 
 from app.analytics.base import Cost
 from app.analytics.cascades.cost import cascades_cost
-from app.analytics.cascades.explore import (
-    NO_STOPS,
+from app.analytics.cascades.explore import NO_STOPS, explore
+from app.analytics.cascades.models import AnyModel, DiffusionModel, IndependentCascade
+from app.analytics.cascades.network import Network
+from app.analytics.cascades.space import (
     Space,
     enqueue,
-    explore,
     forget,
     space_bytes,
     space_for,
     start_samples,
 )
-from app.analytics.cascades.models import AnyModel, DiffusionModel, IndependentCascade
-from app.analytics.cascades.network import Network
 from app.analytics.centrality.condensation import Condensation, condensation_for, condense
 from app.analytics.centrality.descendants import Counter, count_descendants, counter_for
 from app.analytics.centrality.measure import Measure, Scores
