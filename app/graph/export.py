@@ -31,15 +31,17 @@ def export_graph(graph: Graph, table: GraphTable, file_format: ExportFormat) -> 
 
 
 def edge_batches(graph: Graph) -> pa.RecordBatchReader:
-    """`source` and `target`; `weight` and `label` if there are any; `type` if undirected."""
+    """`source` and `target`; any `weight`, counts and `label`; `type` if undirected."""
     weighted = graph.weighted or bool(graph.labels)
     fields = {"source": pa.large_string(), "target": pa.large_string()}
     fields |= {"weight": pa.float64()} if weighted else {}
+    fields |= dict.fromkeys(graph.arc_counts, pa.uint32())
     fields |= {"label": pa.large_string()} if graph.labels else {}
     fields |= {} if graph.directed else {"type": pa.large_string()}
     schema = pa.schema(fields)
 
     def batches() -> Iterator[pa.RecordBatch]:
+        done = 0
         for label, (sources, targets, weights) in _labelled_arcs(graph):
             kept = slice(None) if graph.directed else sources < targets
             count = sources[kept].size
@@ -49,7 +51,9 @@ def edge_batches(graph: Graph) -> pa.RecordBatchReader:
                 "weight": weights[kept] if weights.size else np.ones(count),
                 "label": pa.repeat(pa.scalar(label, pa.large_string()), count),
                 "type": pa.repeat(pa.scalar("Undirected", pa.large_string()), count),
+                **{name: each[done : done + count] for name, each in graph.arc_counts.items()},
             }
+            done += count
             if count:
                 yield pa.record_batch([columns[name] for name in fields], schema=schema)
 

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from app.arrays import Floats, Integers, Nodes
+from app.arrays import Floats, Integers, Nodes, Words
 from app.errors import InvalidInputError, quoted
 from app.graph.derived import Derived
 
@@ -61,6 +61,8 @@ class Graph:
     """One float64, boolean or large-string value for each node, null where it has none."""
     labels: Mapping[str, Arcs] = field(default_factory=dict)
     """The arcs of each edge label. In `outgoing` and `incoming` the labels are merged."""
+    arc_counts: Mapping[str, Words] = field(default_factory=dict)
+    """Named counts, one for each arc of `outgoing`. Only in a directed graph without labels."""
     derived: Derived = field(default_factory=Derived, repr=False, init=False)
 
     @property

@@ -5,6 +5,7 @@ nodes.arrow                            Arrow IPC: the names, then the attributes
 outgoing.{offsets,neighbors,weights}.npy
 incoming.{offsets,neighbors,weights}.npy   only when directed
 labelled.{sources,targets,weights}.npy     only with labels; one label after another
+counts.NAME.npy                            only when learned; one count for each outgoing arc
 """
 
 import json
@@ -31,6 +32,8 @@ def save_graph(graph: Graph, directory: Path) -> None:
     if graph.labels:
         columns = map(np.concatenate, zip(*graph.labels.values(), strict=True))
         _save_arrays(directory, "labelled", Arcs(*columns))
+    for name, counts in graph.arc_counts.items():
+        np.save(directory / f"counts.{name}.npy", counts, allow_pickle=False)
     nodes = pa.record_batch([graph.names, *graph.attributes.values()], ["", *graph.attributes])
     with pa.ipc.new_file(str(directory / "nodes.arrow"), nodes.schema) as writer:
         writer.write_batch(nodes)
@@ -38,7 +41,12 @@ def save_graph(graph: Graph, directory: Path) -> None:
         {"name": name, "arcs": arcs.sources.size, "weights": arcs.weights.size}
         for name, arcs in graph.labels.items()
     ]
-    manifest = {"format_version": FORMAT_VERSION, "directed": graph.directed, "labels": labels}
+    manifest = {
+        "format_version": FORMAT_VERSION,
+        "directed": graph.directed,
+        "labels": labels,
+        "arc_counts": list(graph.arc_counts),
+    }
     (directory / MANIFEST).write_text(json.dumps(manifest))
 
 
@@ -53,6 +61,7 @@ def open_graph(directory: Path) -> Graph:
     outgoing = incoming = Adjacency(*_map_arrays(directory, "outgoing", Adjacency._fields))
     if manifest["directed"]:
         incoming = Adjacency(*_map_arrays(directory, "incoming", Adjacency._fields))
+    counted = manifest.get("arc_counts", [])
     return Graph(
         names=nodes.column(0),
         directed=manifest["directed"],
@@ -60,6 +69,7 @@ def open_graph(directory: Path) -> Graph:
         incoming=incoming,
         attributes=dict(zip(nodes.schema.names[1:], nodes.columns[1:], strict=True)),
         labels=_map_labels(directory, manifest["labels"]) if manifest["labels"] else {},
+        arc_counts=dict(zip(counted, _map_arrays(directory, "counts", counted), strict=True)),
     )
 
 
