@@ -20,11 +20,13 @@ _MOST_COMPILERS = 4
 def warm_up(share: int = 0, shares: int = 1) -> None:
     """Use every kernel, or one share of them. Those that are compiled already are only loaded."""
     # Imported late: the command that only checks the receipt has no use for them.
+    from app.analytics.learning.warm_up import warm_up as warm_up_learning
     from app.analytics.warm_up import warm_up as warm_up_methods
     from app.graph.warm_up import warm_up as warm_up_graphs
 
     if share == 0:
         warm_up_graphs()
+        warm_up_learning()
     warm_up_methods(share, shares)
 
 

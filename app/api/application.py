@@ -9,7 +9,7 @@ from typing import Literal
 
 from fastapi import FastAPI
 
-from app.api import exploring, graph_contents, graphs, jobs, rankings
+from app.api import exploring, graph_contents, graphs, jobs, learning, rankings
 from app.api.console import serve_console
 from app.api.context import Service
 from app.api.problems import answer_errors_with_problems
@@ -37,7 +37,7 @@ def create_application(service: Service) -> FastAPI:
     )
     application.state.service = service
     answer_errors_with_problems(application)
-    for routes in (graphs, graph_contents, exploring, jobs, rankings):
+    for routes in (graphs, graph_contents, exploring, jobs, learning, rankings):
         application.include_router(routes.router)
     application.get("/healthz", tags=["service"])(check_health)
     serve_console(application)

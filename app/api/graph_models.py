@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from app.analytics.fields import RandomSeed
+from app.analytics.learning.options import LearningReport
 from app.api.context import StorableText, WaitSeconds
 from app.api.paging import Page
 from app.api.problems import Problem
@@ -51,6 +52,7 @@ class Graph(Report):
     edge_count: int | None = Field(None, description="An undirected edge counts once.")
     error: Problem | None
     import_report: ImportReport | None = Field(None, description="How its file was read.")
+    learning_report: LearningReport | None = Field(None, description="Only for a learned graph.")
     summary: GraphSummary | None = None
     recipe: Recipe = Field(description="How it was made.")
     stored_bytes: int | None

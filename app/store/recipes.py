@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from app.analytics.learning.options import LearningOptions, LearningReport
 from app.graph.generators.catalog import AnyGenerator
 from app.graph.imported import ImportReport
 from app.graph.readers.options import ReadOptions
@@ -11,7 +12,7 @@ from app.graph.summary import GraphSummary
 from app.spec import Report, Spec
 
 # The files of an upload, which are also the parts of a multipart request.
-EDGES, NODES = "edges", "nodes"
+EDGES, NODES, LOG = "edges", "nodes", "log"
 
 
 class UploadRecipe(Spec):
@@ -29,7 +30,15 @@ class GeneratedRecipe(Spec):
     random_seed: int
 
 
-Recipe = Annotated[UploadRecipe | GeneratedRecipe, Field(discriminator="type")]
+class LearningRecipe(Spec):
+    """Another graph's arcs, weighted by the probabilities that an action log shows."""
+
+    type: Literal["learning"] = "learning"
+    graph_id: str = Field(description="The graph that it was learned from.")
+    options: LearningOptions
+
+
+Recipe = Annotated[UploadRecipe | GeneratedRecipe | LearningRecipe, Field(discriminator="type")]
 
 
 class GraphFacts(Report):
@@ -38,3 +47,4 @@ class GraphFacts(Report):
     edge_count: int
     summary: GraphSummary
     import_report: ImportReport
+    learning_report: LearningReport | None = None

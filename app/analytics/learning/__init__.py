@@ -1,0 +1,1 @@
+"""Learning each arc's probability from a log of actions."""

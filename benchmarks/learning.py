@@ -1,0 +1,76 @@
+"""Learning probabilities: the time beside that of reading the log, and the error."""
+
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from app.analytics.learning.learn import learn
+from app.analytics.learning.options import LearningOptions, Method
+from app.analytics.learning.warm_up import warm_up
+from app.analytics.probabilities import WeightedCascade
+from app.analytics.run import Run
+from app.graph.generators.barabasi_albert import BarabasiAlbert
+from app.graph.readers.action_log import read_action_log
+from benchmarks.harness import EXECUTOR, best_seconds, option_parser, print_table, timed
+from benchmarks.public_graphs import public_graph
+from tests.support.action_logs import simulate
+
+START, HOUR = 1_700_000_000, 3600
+
+
+def write_log(graph, truth, actions, seeds_an_item, dated, path):
+    """Whole cascades, each begun in some hour of a year and taking an hour a step, by time."""
+    size = simulate(graph, truth, 50, seeds_an_item, seed=1)[0].size / 50
+    nodes, items, steps = simulate(graph, truth, int(actions / size) + 1, seeds_an_item)
+    begun = np.random.default_rng(2).integers(365 * 24 * HOUR, size=items.max() + 1)
+    times = pa.array(START + begun[items] + HOUR * steps)
+    times = times.cast(pa.timestamp("s")) if dated else times
+    table = pa.table({"node": graph.names.take(nodes), "item": items, "time": times})
+    pyarrow.csv.write_csv(
+        table.sort_by("time"), path, pyarrow.csv.WriteOptions(quoting_style="none")
+    )
+
+
+def rows(name, graph, seeds_an_item, dated, actions):
+    truth = WeightedCascade().compute(graph)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "log.csv")
+        write_log(graph, truth, actions, seeds_an_item, dated, path)
+        read = partial(read_action_log, path, graph.names, LearningOptions())
+        reading, log = best_seconds(read, 2), read()
+    for window in ("1h", None):
+        for method in get_args(Method):
+            options = LearningOptions(method=method, window=window)
+            seconds, learned = timed(partial(learn, Run(graph, 0, EXECUTOR), log, options))
+            known = learned.graph.arc_counts["support"] >= 10
+            errors = np.abs(learned.graph.outgoing.weights - truth)[known]
+            yield (
+                *(name, log.nodes.size, "dates" if dated else "epoch", window or "none", method),
+                *(reading, seconds, seconds / reading, errors.sum() / truth[known].sum()),
+            )
+
+
+def main():
+    parser = option_parser(__doc__)
+    parser.add_argument("--actions", type=int, default=10_000_000)
+    arguments = parser.parse_args()
+    warm_up()
+    generated = BarabasiAlbert(nodes=200_000).generate(1).graph
+    cases = [("Barabási–Albert", generated, 20, True)]
+    if arguments.data:
+        cases.append(("NetHEPT", public_graph(arguments.data, "NetHEPT"), 5, False))
+        cases.append(("Slashdot", public_graph(arguments.data, "Slashdot"), 20, False))
+    print_table(
+        "Learning from simulated weighted cascades (error: Σ|learned − true| / Σ true)",
+        ["Graph", "Actions", "Times", "Window", "Method", "Read, s", "Learn, s", "Ratio", "Error"],
+        (row for case in cases for row in rows(*case, arguments.actions)),
+    )
+
+
+if __name__ == "__main__":
+    main()
