@@ -1,5 +1,6 @@
 """Time and memory of an import, from the start of the upload to a ready graph."""
 
+import signal
 import tempfile
 import time
 from collections.abc import Iterator
@@ -103,6 +104,7 @@ def main() -> None:
     parser = option_parser(__doc__)
     parser.add_argument("--large", action="store_true", help="also 100M edges; needs 5 GB of disk")
     options = parser.parse_args()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the server is stopped too
     header = ["Ids", "Edges", "Seconds", "Peak bytes an edge"]
     header += ["Time / first row", "Memory / first row", "Time / NetworKit"]
     with tempfile.TemporaryDirectory() as folder:

@@ -2,7 +2,10 @@
 
 The sort writes all over memory, so it asks ahead for each row's cursor and then for the place the
 cursor points to. numpy allocates the arrays, because it asks for huge pages and numba does not.
+Two threads each take half of a large graph's arcs, with cursors of their own.
 """
+
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -12,6 +15,7 @@ from app.graph.model import Adjacency, Arcs
 from app.jit import kernel, unsigned
 
 _AHEAD = 24
+_WORTH_A_THREAD = 2**20
 
 
 def frozen_adjacency(offsets: Integers, neighbors: Nodes, weights: Floats) -> Adjacency:
@@ -29,9 +33,24 @@ def arcs_of(adjacency: Adjacency) -> Arcs:
 
 def grouped(rows: Nodes, neighbors: Nodes, values: Floats, node_count: int) -> Adjacency:
     """Each row's neighbours in the order they came."""
-    offsets = _row_offsets(rows, node_count)
+    arrays = frozen(rows), frozen(neighbors), frozen(values)
     placed = np.empty(neighbors.size, np.uint32), np.empty(values.size)
-    _place(frozen(rows), frozen(neighbors), frozen(values), offsets.copy(), *placed)
+    if rows.size < max(_WORTH_A_THREAD, node_count):
+        offsets = _row_offsets(rows, node_count)
+        _place(*arrays, offsets.copy(), *placed)
+        return frozen_adjacency(offsets, *placed)
+    half = rows.size // 2
+    early = arrays[0][:half], arrays[1][:half], arrays[2][:half]
+    late = arrays[0][half:], arrays[1][half:], arrays[2][half:]
+    with ThreadPoolExecutor(1) as helper:
+        counting = helper.submit(_row_offsets, late[0], node_count)
+        early_offsets, late_offsets = _row_offsets(early[0], node_count), counting.result()
+        offsets = early_offsets + late_offsets
+        late_offsets[:-1] += early_offsets[1:]  # in each row, the late arcs follow the early
+        early_offsets[:] = offsets
+        placing = helper.submit(_place, *late, late_offsets, *placed)
+        _place(*early, early_offsets, *placed)
+        placing.result()
     return frozen_adjacency(offsets, *placed)
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from app.arrays import Flags, Floats, Integers, Nodes, frozen
 from app.graph.csr import frozen_adjacency, grouped, transposed
 from app.graph.model import Adjacency
-from app.jit import kernel
+from app.jit import kernel, unsigned
 
 NO_WEIGHTS: Floats = frozen(np.empty(0))
 
@@ -68,7 +68,8 @@ def _count_distinct(offsets: Integers, neighbors: Nodes) -> tuple[int, int]:
     distinct = repeats = 0
     for node in range(offsets.size - 1):
         previous = -1
-        for neighbor in neighbors[offsets[node] : offsets[node + 1]]:
+        for arc in range(unsigned(offsets[node]), unsigned(offsets[node + 1])):
+            neighbor = neighbors[arc]
             if neighbor != node:
                 distinct += neighbor != previous
                 repeats += neighbor == previous
@@ -89,12 +90,13 @@ def _merge(
 ) -> None:
     kept, weighted = 0, kept_weights.size > 0
     for node in range(offsets.size - 1):
-        for arc in range(offsets[node], offsets[node + 1]):
+        previous = -1
+        for arc in range(unsigned(offsets[node]), unsigned(offsets[node + 1])):
             if neighbors[arc] == node:
                 continue
             weight = weights[arc] if weights.size else 1.0
-            if arc == offsets[node] or neighbors[arc] != neighbors[arc - 1]:
-                kept_neighbors[kept] = neighbors[arc]
+            if neighbors[arc] != previous:
+                kept_neighbors[unsigned(kept)] = previous = neighbors[arc]
                 if weighted:
                     kept_weights[kept] = weight
                 kept += 1

@@ -86,8 +86,8 @@ def _sorted_indices(
 
 
 @inline
-def _word(text: Bytes, at: int, end: int) -> np.uint64:
-    return word_at(text, at) & (_ALL >> np.uint64(8 * max(0, 8 - (end - at))))
+def _clipped(word: np.uint64, length: int) -> np.uint64:
+    return word & (_ALL >> np.uint64(8 * max(0, 8 - length)))
 
 
 @kernel
@@ -103,7 +103,7 @@ def _look_up(
     count: int,
 ) -> tuple[int, int]:
     mask = np.uint64(slots.size - 1)
-    tags = np.empty(_BLOCK, np.uint64)
+    tags, likely = np.empty(_BLOCK, np.uint64), np.empty(_BLOCK, np.uint64)
     for first in range(0, places.size, _BLOCK):
         size = min(_BLOCK, places.size - first)
         for item in range(size):
@@ -111,46 +111,38 @@ def _look_up(
             start, end = signed(offsets[place]), signed(offsets[place + _ONE])
             state = salt
             for at in range(start, end, 8):
-                state = draw(state ^ _word(text, at, end), 0)
+                state = draw(state ^ _clipped(word_at(text, at), end - at), 0)
             tags[item] = state >> _HALF
             prefetch(slots, tags[item] & mask)
         for item in range(size):
-            entry = slots[_probe(slots, tags[item], tags[item] & mask)] & _LOW_HALF
-            prefetch(entries, entry)
-            prefetch(entries, entry + np.uint64(2))
+            slot = tags[item] & mask
+            while slots[slot] and slots[slot] >> _HALF != tags[item]:
+                slot = (slot + _ONE) & mask
+            likely[item] = slot
+            prefetch(entries, slots[slot] & _LOW_HALF)
+            prefetch(entries, (slots[slot] & _LOW_HALF) + np.uint64(2))
         for item in range(size):
-            place = places[unsigned(first + item)]
+            place, slot = places[unsigned(first + item)], likely[item]
             start, end = signed(offsets[place]), signed(offsets[place + _ONE])
-            slot = _probe(slots, tags[item], tags[item] & mask)
-            while slots[slot] and not _holds(entries, slots[slot] & _LOW_HALF, text, start, end):
-                slot = _probe(slots, tags[item], (slot + _ONE) & mask)
+            while slots[slot]:
+                entry, at = slots[slot] & _LOW_HALF, start
+                difference = (entries[entry] & _LOW_HALF) ^ np.uint64(end - start)
+                while at < end and not difference:
+                    entry += _ONE
+                    difference = entries[entry] ^ _clipped(word_at(text, at), end - at)
+                    at += 8
+                if not difference:
+                    break
+                slot = (slot + _ONE) & mask
             if not slots[slot]:
                 slots[slot] = tags[item] << _HALF | np.uint64(filled)
                 entries[filled] = np.uint64(count) << _HALF | np.uint64(end - start)
                 filled, count = filled + 1, count + 1
                 for at in range(start, end, 8):
-                    entries[filled] = _word(text, at, end)
+                    entries[filled] = _clipped(word_at(text, at), end - at)
                     filled += 1
             indices[unsigned(first + item)] = entries[slots[slot] & _LOW_HALF] >> _HALF
     return filled, count
-
-
-@inline
-def _probe(slots: LongWords, tag: np.uint64, slot: np.uint64) -> np.uint64:
-    """The first slot from this one on that is empty or has the tag."""
-    while slots[slot] and slots[slot] >> _HALF != tag:
-        slot = (slot + _ONE) & np.uint64(slots.size - 1)
-    return slot
-
-
-@inline
-def _holds(entries: LongWords, entry: np.uint64, text: Bytes, start: int, end: int) -> bool:
-    difference = (entries[entry] & _LOW_HALF) ^ np.uint64(end - start)
-    while start < end and not difference:
-        entry += _ONE
-        difference = entries[entry] ^ _word(text, start, end)
-        start += 8
-    return not difference
 
 
 @kernel

@@ -11,9 +11,12 @@ import pyarrow.compute as pc
 from pydantic import Field
 
 from app.arrays import Integers, Nodes
+from app.graph.memory import prefetch
 from app.graph.model import Adjacency, Graph
-from app.jit import inline, kernel
+from app.jit import inline, kernel, signed, unsigned
 from app.spec import Report
+
+_AHEAD = 32
 
 
 class DegreeSummary(Report):
@@ -88,12 +91,14 @@ def summarise(graph: Graph) -> GraphSummary:
 
 
 def _degrees(adjacency: Adjacency) -> DegreeSummary:
-    degrees = adjacency.degrees()
+    up_to = np.bincount(adjacency.degrees()).cumsum()
+    count = int(up_to[-1])
+    lowest, *middle = np.searchsorted(up_to, [0, (count - 1) // 2, count // 2], "right").tolist()
     return DegreeSummary(
-        minimum=int(degrees.min()),
-        median=float(np.median(degrees)),
-        mean=float(degrees.mean()),
-        maximum=int(degrees.max()),
+        minimum=lowest,
+        median=sum(middle) / 2,
+        mean=adjacency.neighbors.size / count,
+        maximum=up_to.size - 1,
     )
 
 
@@ -121,7 +126,9 @@ def _component_sizes(offsets: Integers, neighbors: Nodes) -> Nodes:
         parents[node] = node
     for node in range(node_count):
         root = _root(parents, np.uint32(node))
-        for neighbor in neighbors[offsets[node] : offsets[node + 1]]:
+        for arc in range(unsigned(offsets[node]), unsigned(offsets[node + 1])):
+            neighbor = neighbors[arc]
+            prefetch(parents, neighbors[unsigned(min(signed(arc) + _AHEAD, neighbors.size - 1))])
             if parents[neighbor] != root:
                 other = _root(parents, neighbor)
                 parents[max(root, other)] = min(root, other)

@@ -23,7 +23,7 @@ class Growing:
         self._dtype, self._bytes = dtype, bytearray()
 
     def append(self, values: NDArray[Any]) -> None:
-        self._bytes += memoryview(np.ascontiguousarray(values, self._dtype))
+        self._bytes += np.ascontiguousarray(values, self._dtype).data
 
     def move_last_first(self) -> None:
         size = np.dtype(self._dtype).itemsize

@@ -98,7 +98,13 @@ def batched(rows: Iterable[Row], width: int, wanted: Sequence[int], unit: str) -
 
 
 def is_empty(cells: pa.StringArray) -> pa.BooleanArray:
-    return pc.equal(pc.binary_length(cells), pa.scalar(0, pa.int32()))
+    """From the offsets alone, which is several times quicker than Arrow's way."""
+    width = np.dtype(np.int64 if cells.type == pa.large_string() else np.int32)
+    offsets = np.frombuffer(
+        cells.buffers()[1], width, len(cells) + 1, cells.offset * width.itemsize
+    )
+    bits = np.packbits(offsets[1:] == offsets[:-1], bitorder="little")
+    return pa.Array.from_buffers(pa.bool_(), len(cells), [None, pa.py_buffer(bits)])
 
 
 def blank_rows(columns: Sequence[pa.StringArray]) -> pa.BooleanArray:

@@ -180,8 +180,8 @@ def _single_spaced(text: bytes) -> bytes:
 
 
 def _parse(text: bytes, delimiter: str, width: int) -> list[pa.StringArray] | None:
-    first_line = text.lstrip(b"\n").partition(b"\n")[0]
-    unquoted = re.sub(rb'"[^"]*"', b"", first_line)
+    first_line = re.search(rb".+", text)
+    unquoted = re.sub(rb'"[^"]*"', b"", first_line[0] if first_line else b"")
     names = [
         str(at) for at in range(min(unquoted.count(delimiter.encode()), width + _SPARE_COLUMNS) + 1)
     ]

@@ -11,7 +11,7 @@ from app.errors import InvalidInputError, quoted
 from app.graph.readers.context import Context
 from app.graph.readers.source import Source
 
-PIECE_BYTES = 2**21
+PIECE_BYTES = 2**20
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8",
@@ -75,19 +75,17 @@ def text_pieces(
 def line_pieces(source: Source, context: Context) -> Generator[Piece, None, None]:
     """The text, cut at line ends."""
     longest = context.limits.max_line_bytes
-    line, rest = 1, b""
+    line, text, rest = 1, b"", b""
     for line, text in text_pieces(source, context):
-        text = rest + text if rest else text
-        start = 0
+        start = -len(rest)
         while len(text) - start > longest:
-            if (end := text.rfind(b"\n", start, start + longest + 1)) < 0:
-                subject = f"The length in bytes of line {line + count_lines(text[:start])}"
+            if (end := text.rfind(b"\n", max(start, 0), start + longest + 1)) < 0:
+                subject = f"The length in bytes of line {line + count_lines(text[: max(start, 0)])}"
                 raise context.limits.refusal("max_line_bytes", subject)
             start = end + 1
-        cut = text.rfind(b"\n") + 1
-        text, rest = text[:cut], text[cut:]
-        if text:
-            yield Piece(line, _without_marks(text))
+        if cut := text.rfind(b"\n") + 1:
+            yield Piece(line, _without_marks(rest + memoryview(text)[:cut]))
+        rest = text[cut:] if cut else rest + text
     if rest := rest.removesuffix(b"\x1a"):  # DOS's end-of-file mark
         yield Piece(line + count_lines(text), _without_marks(rest) + b"\n")
 
