@@ -5,6 +5,7 @@ cascade. With one, a later seed may reach such a node sooner and pass beyond it,
 searched afresh and credited only with what is new.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -15,7 +16,7 @@ from app.analytics.cascades.explore import NO_DEADLINE, NO_STOPS, explore
 from app.analytics.cascades.forward import Pace
 from app.analytics.cascades.network import Network
 from app.analytics.cascades.process import Process
-from app.analytics.cascades.sizes import Sizes
+from app.analytics.cascades.sizes import Sizes, Spread, interval, margin_per_deviation
 from app.analytics.cascades.space import (
     Space,
     enqueue,
@@ -37,13 +38,25 @@ class Gains:
     sizes: Sizes
     totals: Floats
     """Summed over the cascades: what the existing seeds reach, then what each seed adds."""
+    squares: Floats
+    """Summed over the cascades: the square of the size after each of those."""
 
     def __add__(self, other: "Gains") -> "Gains":
-        return Gains(self.sizes + other.sizes, self.totals + other.totals)
+        return Gains(
+            self.sizes + other.sizes, self.totals + other.totals, self.squares + other.squares
+        )
 
     @property
     def means(self) -> Floats:
         return self.totals / self.sizes.samples
+
+    def spreads(self, most: float) -> Iterator[Spread]:
+        """The spread after each seed. No cascade is larger than `most`."""
+        samples, sums = self.sizes.samples, self.totals.cumsum()
+        variances = np.maximum(0, self.squares - sums**2 / samples) / max(1, samples - 1)
+        margins = margin_per_deviation(samples) * np.sqrt(variances)
+        for mean, margin in zip((sums / samples)[1:].tolist(), margins[1:].tolist(), strict=True):
+            yield interval(mean, margin, 0, most)
 
 
 def simulate_gains(
@@ -77,7 +90,7 @@ def _gains_block(
 ) -> Gains:
     first, end = block_bounds(block, len(samples), block_size)
     sizes = np.zeros(end - first)
-    totals = _add_seeds_in_turn(
+    totals, squares = _add_seeds_in_turn(
         process.model.forward(graph),
         # Each seed's own search is far smaller than the cascade.
         space_for(graph, typical_size / 8),
@@ -90,7 +103,7 @@ def _gains_block(
         samples.start + first,
         sizes,
     )
-    return Gains(Sizes.of(sizes), totals)
+    return Gains(Sizes.of(sizes), totals, squares)
 
 
 @kernel
@@ -105,9 +118,10 @@ def _add_seeds_in_turn(
     key: Key,
     first: int,
     sizes: Floats,
-) -> Floats:
+) -> tuple[Floats, Floats]:
     shift, timed = space.shift, steps != NO_DEADLINE
     totals = np.zeros(seeds.size - existing_count + 1)
+    squares = np.zeros(totals.size)
     credited_words = (network.offsets.size << shift >> 5) + 1 if timed else 0
     set_barred(space, blocked, True)
     for sample in range(0, sizes.size, 1 << shift):
@@ -127,9 +141,11 @@ def _add_seeds_in_turn(
                 sizes[unsigned(sample + (entry & ((1 << shift) - 1)))] += worth
                 gained += worth
             totals[turn] += gained
+            for lane in range(lanes):
+                squares[turn] += sizes[sample + lane] ** 2
             if timed:
                 forget(space, 0, tail)
                 tail = 0
         forget(space, 0, tail)
     set_barred(space, blocked, False)
-    return totals
+    return totals, squares

@@ -26,6 +26,19 @@ class Spread(Report):
     confidence: float | None = Field(description="The chance that the interval holds the truth.")
 
 
+def margin_per_deviation(samples: int) -> float:
+    """Half the width of the interval for a mean, in standard deviations of one sample."""
+    # Student's quantile, by its series in 1/ν, whose last term is fitted to ν = 1.
+    freedom = max(1, samples - 1)
+    student = _Z + 2.372 / freedom + 2.823 / freedom**2 + 2.556 / freedom**3 + 3 / freedom**4
+    return student / math.sqrt(samples)
+
+
+def interval(mean: float, margin: float, least: float, most: float) -> Spread:
+    lower, upper = min(mean, max(least, mean - margin)), max(mean, min(most, mean + margin))
+    return Spread(mean=mean, lower=lower, upper=upper, confidence=CONFIDENCE)
+
+
 @dataclass(frozen=True)
 class Sizes:
     samples: int
@@ -65,21 +78,13 @@ class Sizes:
     @property
     def margin(self) -> float:
         """Half the width of the interval for the mean."""
-        # Student's quantile, by its series in 1/ν, whose last term is fitted to ν = 1.
-        freedom = max(1, self.samples - 1)
-        student = _Z + 2.372 / freedom + 2.823 / freedom**2 + 2.556 / freedom**3 + 3 / freedom**4
-        return student * math.sqrt(self.variance / self.samples)
+        return margin_per_deviation(self.samples) * math.sqrt(self.variance)
 
     def normal_interval(self, least: float, most: float) -> Spread:
         """`least` and `most` are what any cascade lies between."""
         if self.samples == 1:
             return Spread(mean=self.mean, lower=None, upper=None, confidence=None)
-        return Spread(
-            mean=self.mean,
-            lower=min(self.mean, max(least, self.mean - self.margin)),
-            upper=max(self.mean, min(most, self.mean + self.margin)),
-            confidence=CONFIDENCE,
-        )
+        return interval(self.mean, self.margin, least, most)
 
     def quantile(self, share: float) -> float:
         """The least size that at least this share of the cascades do not pass."""

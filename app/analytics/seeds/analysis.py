@@ -32,6 +32,7 @@ from app.spec import Report
 class ChosenSeed(Report):
     node: str
     gain: float = Field(description="What it adds to the spread of the seeds before it.")
+    spread: Spread = Field(description="Of this seed, those before it and the existing ones.")
 
 
 class SeedsResult(Report):
@@ -106,10 +107,11 @@ class SeedsAnalysis(CascadeAnalysis):
         measured = evaluate(run.part(0.9, 1), campaign, seeds, self.method.precision, "evaluation")
         gains = measured.means[1:]
         least = process.worth(np.concatenate([campaign.existing, seeds]))
-        names = graph.names.take(seeds).to_pylist()
+        total, names = process.total_benefit(graph), graph.names.take(seeds).to_pylist()
+        rows = zip(names, gains.tolist(), measured.spreads(total), strict=True)
         result = SeedsResult(
-            seeds=[ChosenSeed(node=n, gain=g) for n, g in zip(names, gains.tolist(), strict=True)],
-            spread=measured.sizes.normal_interval(least, process.total_benefit(graph)),
+            seeds=[ChosenSeed(node=node, gain=gain, spread=spread) for node, gain, spread in rows],
+            spread=measured.sizes.normal_interval(least, total),
             existing_spread=measured.means[0],
             samples=measured.sizes.samples,
             cost=campaign.costs[seeds].sum() if self.budget else None,

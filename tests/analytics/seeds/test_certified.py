@@ -81,6 +81,9 @@ def test_the_certificate_is_true_under_any_constraints(kind, goal, seed):
     spreads = [exact.spread(seeds[:count] + existing) for count in range(len(seeds) + 1)]
     gains = [after - before for before, after in itertools.pairwise(spreads)]
     assert [seed["gain"] for seed in result["seeds"]] == pytest.approx(gains, abs=0.02 * achieved)
+    bands = [seed["spread"] for seed in result["seeds"]]
+    assert [band["mean"] for band in bands] == pytest.approx(spreads[1:], abs=0.02 * achieved)
+    assert bands[-1]["upper"] == pytest.approx(result["spread"]["upper"])
     assert result["existing_spread"] == pytest.approx(spreads[0], abs=0.02 * achieved)
 
 
