@@ -1,7 +1,7 @@
 """The schemes that give each arc u → v its chance p(u, v)."""
 
 from abc import abstractmethod
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -9,9 +9,9 @@ from pydantic import Field, model_validator
 from app.analytics.fields import Chance, RandomSeed
 from app.arrays import Floats, frozen
 from app.errors import InvalidInputError
-from app.graph.csr import transposed_values
-from app.graph.model import Adjacency, Graph
-from app.randomness import stream_key
+from app.graph.csr import arcs_of
+from app.graph.model import Adjacency, Arcs, Graph
+from app.randomness import draw, stream_key
 from app.spec import Spec
 
 _DRAW_SEED = Field(0, description="Fixes the draw, so that every job sees the same network.")
@@ -22,17 +22,24 @@ class Scheme(Spec):
         """Refuse a graph on which the scheme gives no probabilities."""
 
     @abstractmethod
+    def of_arcs(self, graph: Graph, arcs: Arcs) -> Floats:
+        """The chances of any of the graph's arcs, in any order, afresh and with no kernel."""
+
     def compute(self, graph: Graph) -> Floats:
         """The chances in the order of `graph.outgoing`, afresh and with no kernel."""
+        return self.of_arcs(graph, arcs_of(graph.outgoing))
 
     def compute_incoming(self, graph: Graph) -> Floats:
         """The chances in the order of `graph.incoming`, afresh."""
-        return transposed_values(graph.outgoing, self.compute(graph))
+        targets, sources, weights = arcs_of(graph.incoming)
+        return self.of_arcs(graph, Arcs(sources, targets, weights))
 
     def totals_into(self, graph: Graph) -> Floats:
         """The sum of the chances into each node, with no kernel."""
-        totals = np.bincount(graph.outgoing.neighbors, self.compute(graph), graph.node_count)
-        return np.asarray(totals, np.float64)
+        totals = np.zeros(graph.node_count)
+        for arcs in map(arcs_of, graph.outgoing_pieces()):
+            totals += np.bincount(arcs.targets, self.of_arcs(graph, arcs), graph.node_count)
+        return totals
 
     def outgoing(self, graph: Graph) -> Floats:
         """The chances in the order of `graph.outgoing`, kept warm."""
@@ -51,6 +58,9 @@ class WeightedCascade(Scheme):
     def check(self, graph: Graph) -> None:
         graph.refuse_negative_weights("a share in `weighted_cascade` probabilities")
 
+    def of_arcs(self, graph: Graph, arcs: Arcs) -> Floats:
+        return self._shares(arcs, self._in_weights(graph)[arcs.targets])
+
     def compute(self, graph: Graph) -> Floats:
         return self._shares(graph.outgoing, self._in_weights(graph)[graph.outgoing.neighbors])
 
@@ -61,12 +71,14 @@ class WeightedCascade(Scheme):
 
     @staticmethod
     def _in_weights(graph: Graph) -> Floats:
-        totals = graph.incoming.strengths()
-        totals[totals == 0] = 1
-        return totals
+        def compute() -> Floats:
+            totals = graph.incoming.strengths()
+            return np.where(totals == 0, 1, totals)
+
+        return graph.derived.get("in-weights", compute)
 
     @staticmethod
-    def _shares(arcs: Adjacency, totals: Floats) -> Floats:
+    def _shares(arcs: Adjacency | Arcs, totals: Floats) -> Floats:
         return np.divide(arcs.weights if arcs.weights.size else 1, totals, out=totals)
 
 
@@ -75,6 +87,9 @@ class UniformProbability(Scheme):
 
     type: Literal["uniform"] = "uniform"
     value: Chance = Field(0.01, description="The chance of every arc.")
+
+    def of_arcs(self, graph: Graph, arcs: Arcs) -> Floats:
+        return np.full(arcs.targets.size, self.value)
 
     def compute(self, graph: Graph) -> Floats:
         return np.full(graph.arc_count, self.value)
@@ -101,8 +116,8 @@ class WeightProbability(Scheme):
                 "edges add up unless `repeated_edges` says otherwise)."
             )
 
-    def compute(self, graph: Graph) -> Floats:
-        return np.minimum(graph.outgoing.weights, 1) if graph.weighted else np.ones(graph.arc_count)
+    def of_arcs(self, graph: Graph, arcs: Arcs) -> Floats:
+        return np.minimum(arcs.weights, 1) if arcs.weights.size else np.ones(arcs.targets.size)
 
 
 class Trivalency(Scheme):
@@ -114,8 +129,8 @@ class Trivalency(Scheme):
     )
     seed: RandomSeed = _DRAW_SEED
 
-    def compute(self, graph: Graph) -> Floats:
-        picks = uniform_draws(self.seed, self.type, graph.arc_count) * len(self.values)
+    def of_arcs(self, graph: Graph, arcs: Arcs) -> Floats:
+        picks = _arc_draws(self.seed, self.type, arcs) * len(self.values)
         return np.array(self.values)[picks.astype(np.uint8)]
 
 
@@ -133,9 +148,8 @@ class RandomProbability(Scheme):
             raise ValueError(f"`low` ({self.low:g}) must not be above `high` ({self.high:g})")
         return self
 
-    def compute(self, graph: Graph) -> Floats:
-        draws = uniform_draws(self.seed, self.type, graph.arc_count)
-        return self.low + (self.high - self.low) * draws
+    def of_arcs(self, graph: Graph, arcs: Arcs) -> Floats:
+        return self.low + (self.high - self.low) * _arc_draws(self.seed, self.type, arcs)
 
 
 Probability = Annotated[
@@ -147,4 +161,14 @@ Probability = Annotated[
 def uniform_draws(seed: int, purpose: str, count: int) -> Floats:
     """Numbers in [0, 1), from raw bits: NumPy keeps those the same across its versions."""
     bits = np.random.PCG64(stream_key(seed, purpose).item()).random_raw(count)
+    return _fractions(bits)
+
+
+def _arc_draws(seed: int, purpose: str, arcs: Arcs) -> Floats:
+    """A draw follows from the arc's two ends, so it needs no other arc."""
+    ends: Any = arcs.sources.astype(np.uint64) << np.uint64(32) | arcs.targets
+    return _fractions(draw(stream_key(seed, purpose), ends))
+
+
+def _fractions(bits: Any) -> Floats:
     return np.asarray((bits >> np.uint64(11)) * 2.0**-53, dtype=np.float64)

@@ -1,7 +1,8 @@
 """A sweep gives every node a new value from its neighbours' old ones, a block of rows at a time.
 
 Each node pulls from its own row, so no two blocks write to one place and a node's sum is taken in
-the same order however the rows are split.
+the same order however the rows are split. A sweep's task takes the keyword `bounds`, and `side`
+unless it reads `incoming`: from these an engine can tell which arcs a block needs.
 """
 
 from bisect import bisect_left

@@ -43,6 +43,10 @@ class MergedEdges(NamedTuple):
             )
         return graph
 
+    def is_symmetric(self, graph: Graph) -> bool:
+        """Whether every arc of what `to_graph` gave has its like the other way."""
+        return same_arcs(graph.outgoing, graph.incoming)
+
 
 def numbered_names(node_count: int) -> pa.LargeStringArray:
     """The names "0", "1" and so on."""

@@ -1,6 +1,6 @@
 """The graph as kernels see it: immutable CSR arrays both ways, and a table of names."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -80,6 +80,13 @@ class Graph:
     @property
     def weighted(self) -> bool:
         return self.outgoing.weights.size > 0
+
+    def outgoing_pieces(self) -> Iterator[Adjacency]:
+        """`outgoing` as runs of rows, in order, each with the other rows empty.
+
+        Whatever walks the arcs this way also works on a graph that is too large to hold.
+        """
+        yield self.outgoing
 
     def name_of(self, node: int) -> str:
         return str(self.names[int(node)].as_py())

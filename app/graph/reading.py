@@ -25,8 +25,13 @@ def read_graph(
     limits: GraphLimits = DEFAULT_LIMITS,
 ) -> ImportedGraph:
     """Bad input raises a `CascadenceError`."""
-    context = Context(options, limits)
-    draft = Draft(context)
+    draft = Draft(Context(options, limits))
+    fill_draft(draft, edges, nodes)
+    return finish(draft)
+
+
+def fill_draft(draft: Draft, edges: Path, nodes: Path | None) -> None:
+    context = draft.context
     with ExitStack() as stack:
         source = stack.enter_context(unpacked(edges, context))
         context.resolved["format"], found = format_of(source, context)
@@ -36,7 +41,6 @@ def read_graph(
             read_edge_table(found.open(source, context, stack), draft)
         if draft.edge_count:
             _add_node_table(nodes or source.node_table, draft, stack)
-    return finish(draft)
 
 
 def _add_node_table(table: Path | Source | None, draft: Draft, stack: ExitStack) -> None:

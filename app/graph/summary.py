@@ -71,7 +71,11 @@ class GraphSummary(Report):
 
 
 def summarise(graph: Graph) -> GraphSummary:
-    sizes = _component_sizes(graph.outgoing.offsets, graph.outgoing.neighbors)
+    parents, extremes = np.arange(graph.node_count, dtype=np.uint32), []
+    for offsets, neighbors, weights in graph.outgoing_pieces():
+        _join_ends(parents, offsets, neighbors)
+        extremes += [weights.min(), weights.max()] if weights.size else []
+    sizes = _component_sizes(parents)
     arcs_an_edge = 1 if graph.directed else 2
     return GraphSummary(
         out_degree=_degrees(graph.outgoing),
@@ -81,7 +85,7 @@ def summarise(graph: Graph) -> GraphSummary:
             largest=int(sizes.max()),
             isolated_nodes=int(np.count_nonzero(sizes == 1)),
         ),
-        weights=_range(pa.array(graph.outgoing.weights)),
+        weights=_range(pa.array(extremes, pa.float64())),
         labels=[
             LabelSummary(name=name, edge_count=arcs.sources.size // arcs_an_edge)
             for name, arcs in graph.labels.items()
@@ -118,13 +122,10 @@ def _attribute(name: str, values: pa.Array) -> AttributeSummary:
 
 
 @kernel
-def _component_sizes(offsets: Integers, neighbors: Nodes) -> Nodes:
-    """Each component's size at its lowest node, and zero elsewhere."""
-    node_count = offsets.size - 1
-    parents = np.empty(node_count, np.uint32)
-    for node in range(node_count):
-        parents[node] = node
-    for node in range(node_count):
+def _join_ends(parents: Nodes, offsets: Integers, neighbors: Nodes) -> None:
+    for node in range(parents.size):
+        if offsets[node] == offsets[node + 1]:
+            continue
         root = _root(parents, np.uint32(node))
         for arc in range(unsigned(offsets[node]), unsigned(offsets[node + 1])):
             neighbor = neighbors[arc]
@@ -133,8 +134,13 @@ def _component_sizes(offsets: Integers, neighbors: Nodes) -> Nodes:
                 other = _root(parents, neighbor)
                 parents[max(root, other)] = min(root, other)
                 root = min(root, other)
-    sizes = np.zeros(node_count, np.uint32)
-    for node in range(node_count):
+
+
+@kernel
+def _component_sizes(parents: Nodes) -> Nodes:
+    """Each component's size at its lowest node, and zero elsewhere."""
+    sizes = np.zeros(parents.size, np.uint32)
+    for node in range(parents.size):
         sizes[_root(parents, np.uint32(node))] += 1
     return sizes
 

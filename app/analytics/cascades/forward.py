@@ -1,7 +1,7 @@
 """Cascades from a seed set: how large each is, how it grows, and how often it reaches each node."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, singledispatch
 
 import numpy as np
 
@@ -54,12 +54,14 @@ class Tally:
         return Tally(self.sizes + other.sizes, longer, self.activations)
 
 
+@singledispatch
 def measure_pace(graph: Graph, process: Process, seeds: Nodes) -> Pace:
     network, key = process.model.forward(graph), stream_key(0, "pace")
     space, blocked = space_for(graph, np.inf), frozen(process.blocked)
     return Pace(*_pilot(network, space, frozen(seeds), blocked, process.steps, key))
 
 
+@singledispatch
 def simulate(
     run: Run, process: Process, seeds: Nodes, pace: Pace, samples: range, purpose: str = "cascades"
 ) -> Tally:

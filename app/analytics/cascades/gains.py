@@ -7,7 +7,7 @@ searched afresh and credited only with what is new.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, singledispatch
 
 import numpy as np
 
@@ -59,6 +59,7 @@ class Gains:
             yield interval(mean, margin, 0, most)
 
 
+@singledispatch
 def simulate_gains(
     run: Run, process: Process, existing: Nodes, seeds: Nodes, pace: Pace, samples: range, key: Key
 ) -> Gains:

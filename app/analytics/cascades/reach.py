@@ -1,5 +1,7 @@
 """How far influence could go if every arc with a chance were live. No cascade goes farther."""
 
+from functools import singledispatch
+
 import numpy as np
 
 from app.analytics.cascades.process import Process
@@ -19,6 +21,7 @@ def reach(graph: Graph, process: Process, seeds: Nodes) -> tuple[Nodes, Integers
     return _search(graph.outgoing, chances, frozen(seeds), process.steps, distances), distances
 
 
+@singledispatch
 def reachable_benefit(graph: Graph, process: Process, seeds: Nodes) -> float:
     return process.worth(reach(graph, process, seeds)[0])
 

@@ -42,17 +42,28 @@ def chance_edges(graph: Graph, probability: Scheme) -> ChanceEdges:
 @kernel
 def sample_components(edges: ChanceEdges, sample_key: Key, roots: Nodes, sizes: Words) -> None:
     """Afterwards a node's component has the size `sizes[roots[node]]`."""
-    sources, targets, chances = edges
     for node in range(roots.size):
         roots[node], sizes[node] = node, 1
+    join_kept(edges, 0, sample_key, roots, sizes)
+    flatten(roots)
+
+
+@inline
+def join_kept(edges: ChanceEdges, first: int, sample_key: Key, roots: Nodes, sizes: Words) -> None:
+    """For a run of the graph's edges, which begins at number `first`."""
+    sources, targets, chances = edges
     for edge in range(chances.size):
-        if draw_uniform(sample_key, edge) < chances[edge]:
+        if draw_uniform(sample_key, first + edge) < chances[edge]:
             larger, smaller = _root(roots, sources[edge]), _root(roots, targets[edge])
             if larger != smaller:
                 if sizes[larger] < sizes[smaller]:
                     larger, smaller = smaller, larger
                 roots[smaller] = larger
                 sizes[larger] += sizes[smaller]
+
+
+@inline
+def flatten(roots: Nodes) -> None:
     for node in range(roots.size):
         roots[node] = _root(roots, roots[node])
 

@@ -53,8 +53,8 @@ def share_by_hops(
             level_starts[hops + 1] = found
         farther = 0.0
         for level in range(hops, -1, -1):
-            worth = _worth(decay, float(level))
-            share, farther = _share(worth, level_starts[level], level_starts[level + 1], farther)
+            worth = worth_at(decay, float(level))
+            share, farther = share_of(worth, level_starts[level], level_starts[level + 1], farther)
             for place in row(level_starts, level):
                 scores[order[place]] += share
                 unseen[order[place]] = 1
@@ -99,14 +99,14 @@ def share_by_length(
         farther = 0.0
         for place in range(found - 1, -1, -1):
             node = order[place]
-            share, farther = _share(_worth(decay, distances[node]), place, place + 1, farther)
+            share, farther = share_of(worth_at(decay, distances[node]), place, place + 1, farther)
             scores[node] += share
             distances[node] = np.inf
     return scores
 
 
 @inline
-def _worth(decay: int, distance: float) -> float:
+def worth_at(decay: int, distance: float) -> float:
     if decay == 0:
         return 1.0
     if decay == 3:
@@ -115,7 +115,7 @@ def _worth(decay: int, distance: float) -> float:
 
 
 @inline
-def _share(worth: float, start: int, end: int, farther: float) -> tuple[float, float]:
+def share_of(worth: float, start: int, end: int, farther: float) -> tuple[float, float]:
     """The share of each of the numbers from `start` up to `end`, and `farther` with them added."""
     return worth / end - farther, farther + worth * (end - start) / (float(end) * max(start, 1))
 

@@ -49,10 +49,13 @@ class _DistanceGame(Measure):
             _share_block,
             blocks=blocks,
             distance=self._distance_on(run.graph),
-            cutoff=min(self._reach() * (1 + _ROUNDING), sys.float_info.max),
+            cutoff=self._padded_cutoff(),
             decay=DECAYS.index(decay),
         )
         return Scores(tally(run, task, blocks))
+
+    def _padded_cutoff(self) -> float:
+        return min(self._reach() * (1 + _ROUNDING), sys.float_info.max)
 
     def _reach(self) -> float:
         return math.inf if self.cutoff is None else self.cutoff

@@ -80,7 +80,7 @@ def _pass_block(
     own = messages[block] if messages else np.ones(offsets[last] - offsets[first])
     chances = probability.incoming(graph), _return_chances(graph, probability)
     state = frozen(spared), frozen(earlier), frozen(own)
-    return _pass_messages(offsets, neighbors, *chances, *state, first, last)
+    return pass_messages(offsets, neighbors, *chances, *state, first, last)
 
 
 def _return_chances(graph: Graph, probability: Scheme) -> Floats:
@@ -90,12 +90,12 @@ def _return_chances(graph: Graph, probability: Scheme) -> Floats:
     rows = *graph.incoming[:2], *graph.outgoing[:2]
     return graph.derived.get(
         (probability, "return"),
-        lambda: frozen(_match_rows(*rows, frozen(probability.compute(graph)))),
+        lambda: frozen(match_rows(*rows, frozen(probability.compute(graph)))),
     )
 
 
 @kernel
-def _match_rows(
+def match_rows(
     in_offsets: Integers, sources: Nodes, out_offsets: Integers, targets: Nodes, chances: Floats
 ) -> Floats:
     matched = np.zeros(sources.size)
@@ -110,7 +110,7 @@ def _match_rows(
 
 
 @kernel
-def _pass_messages(
+def pass_messages(
     offsets: Integers,
     neighbors: Nodes,
     chances: Floats,

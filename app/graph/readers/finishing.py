@@ -1,53 +1,30 @@
 """Turns a draft into a graph, and says what was done to it on the way."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from app.errors import InvalidInputError, quoted
-from app.graph.build import EdgeLabels, MergedEdges, is_mirrored, merge_edges, same_arcs
+from app.graph.build import EdgeLabels
 from app.graph.ids import Numbering
 from app.graph.imported import ImportedGraph, ImportReport
 from app.graph.merging import Edges
 from app.graph.readers.context import Context, counted
 from app.graph.readers.draft import FIRST_EDGES_SHOWN, Draft
+from app.graph.readers.listing import EdgeList, Listing, Merged, Repeat
 from app.graph.readers.odd_ids import check_names, note_odd_ids
 
 _MERGED_WEIGHT = {"sum": "their weights add up", "max": "the highest weight counts"}
 
 
-class _EdgeList:
-    """The edges, with what must be kept in step with them."""
-
-    def __init__(self, draft: Draft, numbering: Numbering) -> None:
-        ends = [
-            numbering.renumber(end.take()) for end in (draft.edges.sources, draft.edges.targets)
-        ]
-        sources, targets = reversed(ends) if draft.context.options.reverse else ends
-        self.edges = Edges(sources, targets, draft.edges.weights.take())
-        self.labels = _labels(draft)
-        self.lines = draft.edges.lines.take()
-
-    def select(self, chosen: NDArray[Any]) -> None:
-        self.edges = self.edges.select(chosen)
-        if self.labels:
-            self.labels = self.labels._replace(numbers=self.labels.numbers[chosen])
-        if self.lines.size:
-            self.lines = self.lines[chosen]
-
-    def add_reverses(self, chosen: NDArray[np.bool_]) -> None:
-        count = chosen.size
-        chosen = chosen & (self.edges.sources != self.edges.targets)
-        self.select(np.concatenate([np.arange(count), np.flatnonzero(chosen)]))
-        sources, targets, _ = self.edges
-        sources[count:], targets[count:] = targets[count:].copy(), sources[count:].copy()
+ListingOf = Callable[[Draft, Numbering], Listing]
 
 
-def finish(draft: Draft) -> ImportedGraph:
+def finish(draft: Draft, listing_of: ListingOf | None = None) -> ImportedGraph:
+    """`listing_of` stands in for edges that the draft did not keep in memory."""
     context, options = draft.context, draft.context.options
     if not draft.edge_count:
         raise InvalidInputError(
@@ -59,10 +36,10 @@ def finish(draft: Draft) -> ImportedGraph:
     context.limits.enforce("max_nodes", len(names), "The number of nodes")
     check_names(names, "id", context)
     check_names(pa.array(draft.attributes.keys(), pa.large_string()), "attribute name", context)
-    edges = _merge(draft, numbering)
+    edges = _merge(draft, (listing_of or _listed)(draft, numbering))
     graph = edges.to_graph(names)
     guessed = graph.directed and options.directed is None
-    if guessed and graph.arc_count > 2 and same_arcs(graph.outgoing, graph.incoming):
+    if guessed and graph.arc_count > 2 and edges.is_symmetric(graph):
         context.note("Every edge is listed both ways; set `directed=false` to count it once.")
     note_odd_ids(names, context)
     report = ImportReport(
@@ -77,16 +54,22 @@ def finish(draft: Draft) -> ImportedGraph:
     return ImportedGraph(replace(graph, attributes=_attributes(draft, numbering)), report)
 
 
-def _merge(draft: Draft, numbering: Numbering) -> MergedEdges:
-    context, options, names = draft.context, draft.context.options, numbering.names
-    listing = _EdgeList(draft, numbering)
+def _listed(draft: Draft, numbering: Numbering) -> EdgeList:
+    ends = [numbering.renumber(end.take()) for end in (draft.edges.sources, draft.edges.targets)]
+    sources, targets = reversed(ends) if draft.context.options.reverse else ends
+    edges = Edges(sources, targets, draft.edges.weights.take())
+    return EdgeList(len(numbering.names), edges, _labels(draft), draft.edges.lines.take())
+
+
+def _merge(draft: Draft, listing: Listing) -> Merged:
+    context, options = draft.context, draft.context.options
     directed = _settle_direction(draft, listing)
-    if not directed and is_mirrored(listing.edges, len(names), listing.labels):
-        listing.select(listing.edges.sources <= listing.edges.targets)
+    if not directed and listing.is_mirrored():
+        listing.drop_falling()
         context.note("Every edge is listed both ways, and was counted once.")
-    edges = merge_edges(listing.edges, len(names), directed, options.repeated_edges, listing.labels)
+    edges = listing.merge(directed, options.repeated_edges)
     if edges.repeats and options.repeated_edges == "error":
-        raise _repeat_refusal(listing, names, draft.unit)
+        raise _repeat_refusal(listing.first_repeat(), draft)
     if edges.repeats:
         outcome = _MERGED_WEIGHT.get(options.repeated_edges, "the first weight counts")
         context.note(
@@ -114,14 +97,14 @@ def _labels(draft: Draft) -> EdgeLabels | None:
     return EdgeLabels(numbering.names.to_pylist(), numbering.renumber(codes))
 
 
-def _settle_direction(draft: Draft, listing: _EdgeList) -> bool:
+def _settle_direction(draft: Draft, listing: Listing) -> bool:
     context, given = draft.context, draft.context.options.directed
     one_way = draft.edges.one_way.take()
     stated = bool(one_way.any()) if one_way.size else draft.directed
     directed = given if given is not None else stated is not False
     context.resolved["directed"] = directed
     if directed and draft.symmetric:
-        if not is_mirrored(listing.edges, len(draft.numbering().names)):
+        if not listing.is_mirrored():
             listing.add_reverses(np.ones(draft.edge_count, bool))
     elif directed and stated and not one_way.all():
         listing.add_reverses(~one_way)
@@ -135,17 +118,15 @@ def _settle_direction(draft: Draft, listing: _EdgeList) -> bool:
             "listed; leave the option out for edges that run both ways."
         )
     elif given is None and stated is None:
-        _note_unstated_direction(listing.edges, context)
+        _note_unstated_direction(*listing.slopes(), context)
     return directed
 
 
-def _note_unstated_direction(edges: Edges, context: Context) -> None:
+def _note_unstated_direction(rising: int, falling: int, context: Context) -> None:
     context.note(
         "The file does not say whether it is directed; read as directed. Set `directed=false` "
         "if edges run both ways."
     )
-    rising = np.count_nonzero(edges.sources < edges.targets)
-    falling = np.count_nonzero(edges.sources > edges.targets)
     if min(rising, falling) == 0 and max(rising, falling) > 1:
         ends = (
             ("lower", "higher") if bool(rising) != context.options.reverse else ("higher", "lower")
@@ -156,18 +137,12 @@ def _note_unstated_direction(edges: Edges, context: Context) -> None:
         )
 
 
-def _repeat_refusal(listing: _EdgeList, names: pa.LargeStringArray, unit: str) -> InvalidInputError:
-    sources, targets, _ = listing.edges
-    keys = [sources, targets, *([listing.labels.numbers] if listing.labels else [])]
-    order = np.lexsort(keys)
-    again = np.logical_and.reduce([key[order[1:]] == key[order[:-1]] for key in keys])
-    places = np.flatnonzero(again & (sources != targets)[order[1:]])
-    place = places[order[places + 1].argmin()]
-    first, second = order[place], order[place + 1]
-    ends = (quoted(names[int(end[second])]) for end in listing.edges[:2])
+def _repeat_refusal(repeat: Repeat, draft: Draft) -> InvalidInputError:
+    names, unit = draft.numbering().names, draft.unit
+    ends = (quoted(names[end]) for end in (repeat.source, repeat.target))
     return InvalidInputError(
-        f"The edge between {' and '.join(ends)} in {unit} {listing.lines[second]} repeats {unit} "
-        f"{listing.lines[first]}; remove it, or set `repeated_edges` to `sum`, `max` or `first`."
+        f"The edge between {' and '.join(ends)} in {unit} {repeat.line} repeats {unit} "
+        f"{repeat.earlier_line}; remove it, or set `repeated_edges` to `sum`, `max` or `first`."
     )
 
 
