@@ -56,6 +56,13 @@ class Settings(BaseSettings, GraphLimits):
     open_graphs: PositiveInt = 8
     cache_bytes: ByteSize = ByteSize(20 * _GIB)
 
+    spark_master: str | None = None
+    spark_conf: dict[str, str | int | float | bool] = Field({}, repr=False)
+    spark_wait_seconds: PositiveFloat = 50
+    partition_arcs: PositiveInt = 2**21
+    partition_above_bytes: ByteSize = ByteSize(2 * _GIB)
+    max_partitioned_edges: PositiveInt = 20_000_000_000
+
     max_upload_bytes: ByteSize = ByteSize(8 * _GIB)
     max_request_bytes: ByteSize = ByteSize(32 * 2**20)
     max_job_seconds: PositiveFloat = 6 * 3600
@@ -97,4 +104,4 @@ class Settings(BaseSettings, GraphLimits):
 
     def slots(self, queue: str) -> int:
         """How much of a queue's work one worker runs at a time."""
-        return self.heavy_slots if queue == "heavy" else self.light_slots
+        return {"light": self.light_slots, "heavy": self.heavy_slots, "spark": 1}[queue]

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 
 from llvmlite import binding
@@ -42,6 +43,8 @@ def compile_kernels() -> None:
         subprocess.Popen([sys.executable, "-P", "-m", "app.warm_up", str(share), str(shares)])
         for share in range(shares)
     ]
+    if find_spec("pyspark"):
+        compilers.append(subprocess.Popen([sys.executable, "-P", "-m", "workers.spark.warm_up"]))
     try:
         if any(compiler.wait() for compiler in compilers):
             raise CascadenceError(
@@ -58,7 +61,7 @@ def compile_kernels() -> None:
 
 def _receipt() -> Path:
     """Named after everything that makes numba compile again, the sources' times included."""
-    patterns = ("*.py", "analytics/**/*.py", "graph/**/*.py")
+    patterns = ("*.py", "analytics/**/*.py", "graph/**/*.py", "../workers/spark/**/*.py")
     sources = sorted(path for pattern in patterns for path in Path(__file__).parent.glob(pattern))
     stamps = [(str(source), source.stat().st_mtime_ns) for source in sources]
     machine = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()

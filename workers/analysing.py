@@ -13,7 +13,9 @@ from app.settings import Settings
 from app.store import graphs, jobs
 from app.store.errors import ConflictError, NotFoundError
 from app.store.leases import Lease
+from app.store.outline import Outline
 from app.store.store import Store
+from workers.spark.work import run_on_spark
 
 _ANALYSIS: TypeAdapter[AnyAnalysis] = TypeAdapter(AnyAnalysis)
 
@@ -25,21 +27,25 @@ def run_job(
     deadline = time.monotonic() + settings.max_job_seconds
     analysis = _ANALYSIS.validate_python(job.analysis)
     try:
-        graph = graphs.open_ready(store, job.workspace, job.graph_id)
+        graph = graphs.open_ready(store, job.workspace, job.graph_id, or_outline=True)
     except NotFoundError:
         raise ConflictError(graphs.GRAPH_DELETED.detail, field="graph_id") from None
 
     def between_blocks(progress: float) -> None:
         report(progress)
         if time.monotonic() > deadline:
+            cheaper = None if isinstance(graph, Outline) else analysis.cost_on(graph).cheaper
             raise LimitExceededError(
                 f"The job passed the time limit of {settings.max_job_seconds:g} s at "
-                f"{progress:.0%}; {analysis.cost_on(graph).cheaper or 'ask for less'}, or raise "
+                f"{progress:.0%}; {cheaper or 'ask for less'}, or raise "
                 "CASCADENCE_MAX_JOB_SECONDS."
             )
 
     # Threads of its own, so that its blocks never queue behind another job's.
     run = Run(graph, job.random_seed, ThreadExecutor(settings.threads), between_blocks)
-    outcome = analysis.run(run)
+    if job.engine == "local":
+        outcome = analysis.run(run)
+    else:
+        outcome = run_on_spark(store, settings, job, analysis, run)
     with store.database.write() as connection:
         jobs.complete(connection, lease, graph, outcome, run.warnings)

@@ -29,6 +29,7 @@ from workers.runner import Runner
 from workers.start import prepare_process
 
 _TIDYING_SECONDS = 60
+_SUCCESSION_SECONDS = 2
 
 logger = logging.getLogger(__name__)
 
@@ -41,6 +42,7 @@ class CeleryWorker:
     def __init__(self, settings: Settings, queues: Sequence[Queue], locks: Path) -> None:
         self._settings, self._queues, self._locks = settings, queues, locks
         self._children_listen, self._parent_lives = socket.socketpair()
+        self._spark_hears, self._spark_bell = socket.socketpair()
 
     def serve(self) -> None:
         application = celery_application(str(self._settings.broker_url))
@@ -71,16 +73,30 @@ class CeleryWorker:
         self._runner = Runner(self._settings, holder)
         threading.Thread(target=self._stop_with_parent, daemon=True).start()
         threading.Thread(target=self._keep_tidy, daemon=True).start()
+        if "spark" in self._queues:
+            threading.Thread(target=self._drive_spark, daemon=True).start()
 
     def stop_children(self, **_: object) -> None:
         self._parent_lives.close()
 
     def work(self) -> None:
+        with suppress(BlockingIOError):
+            self._spark_bell.send(b".", socket.MSG_DONTWAIT)
         try:
-            while any(self._run_next(queue) for queue in self._queues):
+            while any(self._run_next(queue) for queue in self._queues if queue != "spark"):
                 pass
         except OUTAGES as error:
             logger.warning("Could not look for work: %s", error)
+
+    def _drive_spark(self) -> None:
+        """One process keeps Spark's slot for life, so that there is one session and it is warm."""
+        while True:
+            with suppress(*OUTAGES), self._slot("spark") as free:
+                while free:
+                    while lease := self._runner.claim("spark"):
+                        self._runner.run(lease)
+                    self._spark_hears.recv(4096)
+            time.sleep(_SUCCESSION_SECONDS)
 
     def _run_next(self, queue: Queue) -> bool:
         with self._slot(queue) as free:

@@ -1,6 +1,8 @@
 """The work of a graph: follow its recipe, and store the result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 from pydantic import TypeAdapter
 
@@ -23,6 +25,7 @@ from app.store.recipes import (
 from app.store.records import Record
 from app.store.store import Store
 from workers.learning import learn_graph
+from workers.spark.work import import_in_partitions
 
 _RECIPE: TypeAdapter[Recipe] = TypeAdapter(Recipe)
 
@@ -31,10 +34,18 @@ def make_graph(
     store: Store, settings: Settings, lease: Lease, report: Callable[[float], None]
 ) -> None:
     recipe = _RECIPE.validate_python(lease.record.recipe)
+    if isinstance(recipe, UploadRecipe) and recipe.partitioned:
+        with _upload(store, lease.record.id) as files:
+            import_in_partitions(store, settings, lease, files, recipe.options, report, _facts)
+        return
     made = _follow(recipe, store, settings, lease.record, report)
-    graph = made.graph
     report(0.8)
-    facts = GraphFacts(
+    graphs.complete(store, lease, made.graph, _facts(made))
+
+
+def _facts(made: ImportedGraph | LearnedGraph) -> GraphFacts:
+    graph = made.graph
+    return GraphFacts(
         directed=graph.directed,
         node_count=graph.node_count,
         edge_count=graph.edge_count,
@@ -42,7 +53,13 @@ def make_graph(
         import_report=made.report,
         learning_report=made.learning_report if isinstance(made, LearnedGraph) else None,
     )
-    graphs.complete(store, lease, graph, facts)
+
+
+@contextmanager
+def _upload(store: Store, graph_id: str) -> Iterator[tuple[Path, Path | None]]:
+    """The file of edges, and that of nodes."""
+    with store.blobs.local(loose.upload_folder(graph_id)) as upload:
+        yield upload / EDGES, upload / NODES if (upload / NODES).exists() else None
 
 
 def _follow(
@@ -54,9 +71,8 @@ def _follow(
 ) -> ImportedGraph | LearnedGraph:
     match recipe:
         case UploadRecipe():
-            with store.blobs.local(loose.upload_folder(record.id)) as upload:
-                nodes = upload / NODES if (upload / NODES).exists() else None
-                return read_graph(upload / EDGES, nodes, recipe.options, settings)
+            with _upload(store, record.id) as files:
+                return read_graph(*files, recipe.options, settings)
         case GeneratedRecipe():
             return recipe.generator.generate(recipe.random_seed)
         case LearningRecipe():

@@ -29,12 +29,16 @@ def _open_graph(graph_id: str, service: TheService, workspace: Workspace) -> Gra
     return graphs.open_ready(service.store, workspace, graph_id)
 
 
+def _open_nodes(graph_id: str, service: TheService, workspace: Workspace) -> Graph:
+    return graphs.open_ready(service.store, workspace, graph_id, or_outline=True)
+
+
 ReadyGraph = Annotated[Graph, Depends(_open_graph)]
 
 
 @router.get("/nodes", responses=declared(404, 409))
 def list_nodes(
-    graph: ReadyGraph,
+    graph: Annotated[Graph, Depends(_open_nodes)],
     start: Position,
     limit: RowLimit = 100,
     search: Annotated[

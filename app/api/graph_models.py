@@ -25,6 +25,11 @@ _SHOWN_STATUS = {"succeeded": "ready", "failed": "failed"}
 
 class UploadOptions(ReadOptions):
     name: GraphName = None
+    partitioned: bool | None = Field(
+        None,
+        description="Import it on Spark, for the engine `spark_partitioned` alone. By default only "
+        "a file that is too large for a worker, and only where a Spark master is set.",
+    )
     wait: WaitSeconds = 0
 
     def read_options(self) -> ReadOptions:

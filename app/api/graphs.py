@@ -7,6 +7,7 @@ from fastapi import Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from app.api.context import Service, TheService, TheSubmitter, Wait, Workspace, seed_or_drawn
+from app.api.engines import imports_in_partitions
 from app.api.faults import faults_within
 from app.api.graph_models import GenerationRequest, Graph, GraphPage, UploadOptions
 from app.api.paging import Position, RecordLimit, cursor_after
@@ -37,9 +38,10 @@ async def upload_graph(
     request: Request,
 ) -> Response:
     """Upload a network: the file itself as the body, or a form with `edges` and `nodes`."""
-    recipe = UploadRecipe(options=options.read_options())
     with service.store.scratch.folder() as folder:
         await receive_files(request, folder, [EDGES, NODES])
+        partitioned = imports_in_partitions(options.partitioned, folder / EDGES, service.settings)
+        recipe = UploadRecipe(options=options.read_options(), partitioned=partitioned)
         files = await run_in_threadpool(digests_of, folder) if submitter.idempotency_key else None
         submission = submitter.submitting(options.name, recipe.model_dump(mode="json"), files)
         graph = await run_in_threadpool(

@@ -6,8 +6,8 @@ from pydantic import Field
 
 from app.analytics.catalog import AnyAnalysis, AnyResult
 from app.analytics.fields import RandomSeed
+from app.api.engines import Engine, EngineChoice
 from app.api.paging import Page
-from app.api.planning import Engine, EngineChoice
 from app.api.problems import Problem
 from app.spec import Report, Spec
 from app.store.records import Record
@@ -44,6 +44,7 @@ class Job(JobProgress):
     analysis: AnyAnalysis = Field(description="With every default filled in.")
     random_seed: int
     engine: Engine = Field(description="The engine that runs it.")
+    engine_reason: str | None = Field(description="Why `auto` chose it; null if it was named.")
     queue: Queue
     attempts: int = Field(description="How often a worker has started it.")
     timing: Timing

@@ -125,10 +125,10 @@ async def stream_job_events(job: TheJob, service: TheService) -> AsyncIterator[S
 
 def _plan(service: Service, workspace: str, body: JobRequest) -> Estimate:
     try:
-        graph = graphs.open_ready(service.store, workspace, body.graph_id)
+        graph = graphs.open_ready(service.store, workspace, body.graph_id, or_outline=True)
     except (NotFoundError, ConflictError) as error:
         raise InvalidInputError(f"`graph_id`: {error.detail}", field="graph_id") from None
-    return plan(graph, body.analysis, body.engine, service.settings)
+    return plan(graph, body.analysis, body.engine, service.settings, service.store.database)
 
 
 def _submit(service: Service, submitter: Submitter, body: JobRequest) -> Record:
@@ -150,5 +150,6 @@ def _submit(service: Service, submitter: Submitter, body: JobRequest) -> Record:
             analysis=asked["analysis"],
             random_seed=seed_or_drawn(body.random_seed),
             engine=estimate.engine,
+            engine_reason=estimate.engine_reason,
             queue=estimate.queue,
         )

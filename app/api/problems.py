@@ -28,6 +28,7 @@ _MEANINGS: dict[FailureKind, tuple[int, str]] = {
     "too-large": (413, "Too large"),
     "storage-full": (507, "Storage full"),
     "unavailable": (503, "Unavailable"),
+    "spark-failed": (503, "Spark failed"),
     "worker-lost": (500, "Worker lost"),
     "internal": (500, "Internal error"),
 }

@@ -23,6 +23,7 @@ commands = typer.Typer(
 class QueueName(StrEnum):
     LIGHT = "light"
     HEAVY = "heavy"
+    SPARK = "spark"
 
 
 @commands.command()
@@ -43,7 +44,7 @@ def serve(
 @commands.command()
 def worker(
     queue: Annotated[
-        list[QueueName] | None, typer.Option(help="A queue to take work from. [default: both]")
+        list[QueueName] | None, typer.Option(help="A queue to take work from. [default: all]")
     ] = None,
 ) -> None:
     """Run jobs and imports as a Celery worker."""

@@ -18,6 +18,7 @@ FailureKind = Literal[
     "too-large",
     "storage-full",
     "unavailable",
+    "spark-failed",
     "worker-lost",
     "internal",
 ]
@@ -38,12 +39,17 @@ class TooLargeError(CascadenceError):
     """A request's body passes its limit."""
 
 
+class SparkError(CascadenceError):
+    """Spark cannot be started or reached, or has failed after its own retries."""
+
+
 _KINDS: dict[type[CascadenceError], FailureKind] = {
     LimitExceededError: "limit-exceeded",
     NotConvergedError: "not-converged",
     NotFoundError: "not-found",
     ConflictError: "conflict",
     TooLargeError: "too-large",
+    SparkError: "spark-failed",
 }
 
 

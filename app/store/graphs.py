@@ -12,7 +12,7 @@ from app.store import leases, loose, records
 from app.store.blobs import folder_bytes
 from app.store.errors import ConflictError, Failure
 from app.store.leases import Lease
-from app.store.recipes import GraphFacts, Recipe
+from app.store.recipes import GraphFacts, Recipe, UploadRecipe
 from app.store.records import Record, Submission
 from app.store.store import Store
 from app.store.tables import graphs, jobs
@@ -33,7 +33,8 @@ def submit(
 ) -> Record:
     """Queue the making of a graph. `upload` is a scratch folder of the files that it needs."""
     graph_id = records.new_id()
-    row = {"id": graph_id, "name": name, "queue": "light", "recipe": recipe.model_dump(mode="json")}
+    queue = "spark" if isinstance(recipe, UploadRecipe) and recipe.partitioned else "light"
+    row = {"id": graph_id, "name": name, "queue": queue, "recipe": recipe.model_dump(mode="json")}
     if upload is None:
         with store.database.write() as connection:
             return records.add(connection, graphs, submission, **row)
@@ -54,7 +55,20 @@ def complete(store: Store, lease: Lease, graph: Graph, facts: GraphFacts) -> Non
             leases.succeed(connection, lease, facts=facts.model_dump(mode="json"), **stored)
 
 
-def open_ready(store: Store, workspace: str, graph_id: str) -> Graph:
+def open_ready(store: Store, workspace: str, graph_id: str, *, or_outline: bool = False) -> Graph:
+    """`or_outline` says that the caller can do without the arcs."""
+    record = find_ready(store, workspace, graph_id)
+    if record.path is not None:
+        return store.graph_at(record.path)
+    if not or_outline:
+        raise ConflictError(
+            "The graph was imported in partitions, so only jobs on `spark_partitioned` can read "
+            "its edges; upload it with `partitioned=false` for anything else."
+        )
+    return store.graph_at(record.partitions_path, partitioned=True)
+
+
+def find_ready(store: Store, workspace: str, graph_id: str) -> Record:
     with store.database.read() as connection:
         record = records.find(connection, graphs, workspace, graph_id)
     if record.status == "failed":
@@ -64,7 +78,7 @@ def open_ready(store: Store, workspace: str, graph_id: str) -> Graph:
             f"The graph is still importing; GET /v1/graphs/{graph_id}?wait=60 answers once it is "
             "ready."
         )
-    return store.graph_at(record.path)
+    return record
 
 
 def remove(store: Store, workspace: str, graph_id: str) -> None:

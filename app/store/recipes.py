@@ -20,6 +20,7 @@ class UploadRecipe(Spec):
 
     type: Literal["upload"] = "upload"
     options: ReadOptions
+    partitioned: bool = Field(False, description="Whether it is stored only in partitions.")
 
 
 class GeneratedRecipe(Spec):

@@ -11,6 +11,7 @@ from app.settings import Settings
 from app.store import loose
 from app.store.blobs import open_blobs
 from app.store.database import Database
+from app.store.outline import open_outline
 from app.store.scratch import Scratch
 
 # A mapped file keeps its disk space even when deleted, so idle graphs are let go.
@@ -28,11 +29,13 @@ class Store:
         self._open: TTLCache[str, Graph] = TTLCache(settings.open_graphs, _OPEN_SECONDS)
         self._lock = threading.Lock()
 
-    def graph_at(self, path: str) -> Graph:
+    def graph_at(self, path: str, partitioned: bool = False) -> Graph:
         """A stored graph, memory-mapped. Recent ones stay open, with what was derived from them."""
         with self._lock:
             graph = self._open.get(path)
-        if graph is None:
+        if graph is None and partitioned:
+            graph = open_outline(self.blobs, path)
+        elif graph is None:
             with self.blobs.local(path) as folder:
                 graph = open_graph(folder)
         with self._lock:

@@ -18,7 +18,7 @@ from sqlalchemy import (
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 UNFINISHED = ("queued", "running")
 
-Queue = Literal["light", "heavy"]
+Queue = Literal["light", "heavy", "spark"]
 QUEUES: tuple[Queue, ...] = get_args(Queue)
 
 metadata = MetaData(naming_convention={"pk": "%(table_name)s_pkey"})
@@ -61,7 +61,9 @@ graphs = _work_table(
     "graphs",
     Column("name", Text),
     Column("recipe", _Document, nullable=False),
+    # A graph that was imported in partitions has no `path`. Others get partitions on first use.
     Column("path", Text),
+    Column("partitions_path", Text),
     Column("stored_bytes", BigInteger),
     Column("facts", _Document),
 )
@@ -73,6 +75,7 @@ jobs = _work_table(
     Column("analysis", _Document, nullable=False),
     Column("random_seed", BigInteger, nullable=False),
     Column("engine", Text, nullable=False),
+    Column("engine_reason", Text),
     Column("warnings", _Document),
     Column("result", _Document),
     Column("ranking", BigInteger),
@@ -101,6 +104,14 @@ loose_folders = Table(
     Column("path", Text, primary_key=True),
     Column("graph_id", Text, nullable=False),
     Column("due_at", Double, nullable=False),
+)
+
+clusters = Table(
+    "clusters",
+    metadata,
+    Column("master", Text, primary_key=True),
+    Column("cores", Integer, nullable=False),
+    Column("start_seconds", Double, nullable=False),
 )
 
 WORK_TABLES = (graphs, jobs)

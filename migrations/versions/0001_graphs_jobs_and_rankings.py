@@ -13,6 +13,7 @@ def upgrade() -> None:
         sa.Column("name", sa.Text),
         sa.Column("recipe", sa.JSON, nullable=False),
         sa.Column("path", sa.Text),
+        sa.Column("partitions_path", sa.Text),
         sa.Column("stored_bytes", sa.BigInteger),
         sa.Column("facts", sa.JSON),
     )
@@ -22,6 +23,7 @@ def upgrade() -> None:
         sa.Column("analysis", sa.JSON, nullable=False),
         sa.Column("random_seed", sa.BigInteger, nullable=False),
         sa.Column("engine", sa.Text, nullable=False),
+        sa.Column("engine_reason", sa.Text),
         sa.Column("warnings", sa.JSON),
         sa.Column("result", sa.JSON),
         sa.Column("ranking", sa.BigInteger),
@@ -42,6 +44,12 @@ def upgrade() -> None:
     if op.get_bind().dialect.name == "postgresql":
         # Statistics would call a new ranking empty, and any index would seem as good as another.
         op.execute("ALTER TABLE ranking_rows ALTER COLUMN ranking SET STATISTICS 0")
+    op.create_table(
+        "clusters",
+        sa.Column("master", sa.Text, primary_key=True),
+        sa.Column("cores", sa.Integer, nullable=False),
+        sa.Column("start_seconds", sa.Double, nullable=False),
+    )
     op.create_table(
         "loose_folders",
         sa.Column("path", sa.Text, primary_key=True),

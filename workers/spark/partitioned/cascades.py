@@ -1,0 +1,146 @@
+"""The forward samplers, as searches of many samples at once. Importing this puts them in place."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from app.analytics.blocks import Answer, Combine, block_bounds, block_count, fold_in_order
+from app.analytics.cascades.forward import Pace, Tally, measure_pace, simulate
+from app.analytics.cascades.gains import Gains, simulate_gains
+from app.analytics.cascades.process import Process
+from app.analytics.cascades.reach import reachable_benefit
+from app.analytics.cascades.simd import WIDTH
+from app.analytics.cascades.sizes import Sizes
+from app.arrays import Floats, LongWords, Nodes
+from app.randomness import Key, stream_key
+from app.store.outline import Outline
+from workers.spark.partitioned.run import DrivenOutline, PartitionedRun
+from workers.spark.partitioned.search import (
+    Pairs,
+    Reached,
+    Search,
+    lanes_per_block,
+    numbers,
+    sample_keys,
+)
+
+_PILOT_SAMPLES = 16
+
+
+class _Cascades:
+    """Searches from the same seeds, one for each sample."""
+
+    def __init__(self, process: Process, seeds: Nodes, key: Key) -> None:
+        self.process, self.seeds, self.key = process, seeds, key
+        self.labels = np.zeros(seeds.size)
+        self.search = Search(
+            "outgoing", process.model, steps=process.steps, blocked=process.blocked
+        )
+
+    def batches(self, graph: Outline, samples: range) -> Iterator[Reached]:
+        return self.search.batches(graph, samples, self._starts)
+
+    def sizes_and_sums(self, reached: Reached, least_labels: int = 0) -> tuple[Sizes, Floats]:
+        """The cascades' sizes, and the worth reached under each label."""
+        lanes, nodes, labels = reached.pairs
+        benefit = self.process.benefit
+        worth = benefit[nodes] if benefit.size else np.ones(nodes.size)
+        sizes = np.bincount(lanes, worth, len(reached.items)).astype(float)
+        sums = np.bincount(labels.astype(np.int64), worth, least_labels).astype(float)
+        return Sizes.of(sizes), sums
+
+    def fold(
+        self,
+        run: PartitionedRun,
+        samples: range,
+        pace: Pace,
+        summary: Callable[["_Cascades", Outline, Reached], Answer],
+        combine: Combine[Answer],
+    ) -> Answer:
+        size = lanes_per_block(pace.size)
+        task = partial(_block, self, summary, combine, samples, size)
+        return run.fold(task, range(block_count(len(samples), size)), combine)
+
+    def _starts(self, samples: range) -> tuple[Pairs, LongWords]:
+        count = len(samples)
+        lanes = np.arange(count, dtype=np.uint32).repeat(self.seeds.size)
+        pairs = Pairs(lanes, np.tile(self.seeds, count), np.tile(self.labels, count))
+        return pairs, sample_keys(self.key, numbers(samples))
+
+
+def _block(
+    cascades: _Cascades,
+    summary: Callable[[_Cascades, Outline, Reached], Answer],
+    combine: Combine[Answer],
+    samples: range,
+    size: int,
+    graph: Outline,
+    block: int,
+) -> Answer:
+    batches = cascades.batches(graph, samples[slice(*block_bounds(block, len(samples), size))])
+    return fold_in_order((summary(cascades, graph, batch) for batch in batches), combine)
+
+
+@measure_pace.register
+def _measure_pace(graph: DrivenOutline, process: Process, seeds: Nodes) -> Pace:
+    return graph.once(partial(_pilot, _Cascades(process, seeds, stream_key(0, "pace"))))
+
+
+def _pilot(cascades: _Cascades, graph: Outline, _: int) -> Pace:
+    samples = min(_PILOT_SAMPLES, lanes_per_block(cascades.seeds.size))
+    degrees, size, arcs = graph.outgoing.degrees(), 0, 0
+    for reached in cascades.batches(graph, range(samples)):
+        size, arcs = size + reached.pairs.nodes.size, arcs + int(degrees[reached.pairs.nodes].sum())
+    return Pace(size / samples, 1 + (size + arcs / WIDTH) / samples)
+
+
+@reachable_benefit.register
+def _reachable_benefit(graph: DrivenOutline, process: Process, seeds: Nodes) -> float:
+    cascades = _Cascades(process, seeds, Key(0))
+    cascades.search = replace(cascades.search, certain=True)
+    return graph.once(partial(_worth_reached, cascades))
+
+
+def _worth_reached(cascades: _Cascades, graph: Outline, _: int) -> float:
+    return cascades.process.worth(next(cascades.batches(graph, range(1))).pairs.nodes)
+
+
+@simulate.register
+def _simulate(
+    run: PartitionedRun,
+    process: Process,
+    seeds: Nodes,
+    pace: Pace,
+    samples: range,
+    purpose: str = "cascades",
+) -> Tally:
+    cascades = _Cascades(process, seeds, run.key(purpose))
+    return cascades.fold(run, samples, pace, _tally, Tally.absorb)
+
+
+def _tally(cascades: _Cascades, graph: Outline, reached: Reached) -> Tally:
+    activations = np.bincount(reached.pairs.nodes, minlength=graph.node_count)
+    return Tally(*cascades.sizes_and_sums(reached), activations.astype(np.uint32))
+
+
+@simulate_gains.register
+def _simulate_gains(
+    run: PartitionedRun,
+    process: Process,
+    existing: Nodes,
+    seeds: Nodes,
+    pace: Pace,
+    samples: range,
+    key: Key,
+) -> Gains:
+    """A node's label is the turn of the first seed that reaches it in time."""
+    cascades = _Cascades(process, np.concatenate([existing, seeds]), key)
+    cascades.labels[existing.size :] = np.arange(1, seeds.size + 1)
+    cascades.search = replace(cascades.search, distance="none")
+    return cascades.fold(run, samples, pace, _gains, Gains.__add__)
+
+
+def _gains(cascades: _Cascades, _: Outline, reached: Reached) -> Gains:
+    return Gains(*cascades.sizes_and_sums(reached, int(cascades.labels.max(initial=0)) + 1))

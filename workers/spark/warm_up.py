@@ -1,0 +1,33 @@
+"""Compiles the kernels that only `spark_partitioned` has, on a tiny graph and without Spark."""
+
+import signal
+import tempfile
+from pathlib import Path
+
+from app.analytics.blocks import ThreadExecutor
+from app.analytics.cascades.models import LinearThreshold
+from app.analytics.centrality.analysis import CentralityAnalysis
+from app.analytics.centrality.edge_sampling import EdgeSampling
+from app.analytics.centrality.influence import Influence
+from app.analytics.centrality.shapley_distance import ShapleyCutoff
+from app.analytics.run import Run
+from app.analytics.warm_up import example_graph
+from workers.spark.partitioned.analyses import run_on_partitions
+from workers.spark.partitioned.parts import cut_into_parts
+from workers.spark.partitioned.run import DrivenOutline
+from workers.spark.storage import Storage
+
+
+def warm_up() -> None:
+    with tempfile.TemporaryDirectory() as home:
+        storage, graph = Storage(home, 0, Path(home)), example_graph()
+        parts = cut_into_parts(graph, storage, "parts", graph.arc_count, lambda _: None)
+        outline, executor = parts.outline(graph.names, lambda _: None), ThreadExecutor(1)
+        run = Run(DrivenOutline.of(outline, executor, storage, "work"), 0, executor)
+        for measure in (ShapleyCutoff(), EdgeSampling(), Influence(model=LinearThreshold())):
+            run_on_partitions(CentralityAnalysis(measure=measure), run)
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    warm_up()
