@@ -13,7 +13,7 @@ from app.graph.readers.grid import HEAD_ROWS, Grid, Row, Rows, first_true
 from app.graph.readers.numbers import is_number
 from app.graph.readers.options import DELIMITERS
 from app.graph.readers.source import Source
-from app.graph.readers.splitting import MARKED, REMARK, WHITESPACE, Splitter
+from app.graph.readers.splitting import MARKED, REMARK, TRAILING_COMMENT, WHITESPACE, Splitter
 from app.graph.readers.text import Piece, count_lines, line_pieces
 from app.graph.readers.vocabulary import named_ends
 
@@ -163,7 +163,7 @@ def _guess_delimiter(lines: list[str]) -> str:
                 return mark
     # Quoted values may span lines, so they are taken out of the whole text.
     bare = [line.strip(" ") for line in _QUOTED.sub("x", "\n".join(lines)).split("\n")]
-    body = bare[1:] or bare
+    body = [TRAILING_COMMENT.sub("", line) for line in bare[1:] or bare]
     if (
         all(_SPACED_DECIMAL_COMMA.fullmatch(line) for line in body)
         and "," not in bare[0][:-1].split(" ")[0]

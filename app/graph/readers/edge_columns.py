@@ -173,7 +173,8 @@ def _is_matrix(table: Table) -> bool:
     rows = table.sample
     if table.names and len(rows) > 1:
         firsts = [row.cells[0] for row in rows]
-        return table.width > 2 and table.names[1 : len(rows) + 1] == firsts
+        numeric = all(is_number(cell) for row in rows for cell in row.cells[1:] if cell)
+        return numeric and table.width > 2 and table.names[1 : len(rows) + 1] == firsts
     if table.width < 3 or len(rows) != table.width:
         return False
     cells = [cell for row in rows for cell in row.cells]

@@ -24,10 +24,10 @@ from app.graph.readers.text import Piece, count_lines
 
 WHITESPACE = " "
 MARKED = re.compile(r"[ \t]*(?:[#%]|```)")
-REMARK = re.compile(r"[ \t]*(?:[#%](?:[ \t#%]|$)|```)")
+REMARK = re.compile(r"[ \t]*(?:[#%]+(?:[ \t]|[-=*]{3}|$)|```)")
 """A line that is a comment even where ids may begin with `#` or `%`; or a code fence."""
 
-_TRAILING_COMMENT = re.compile(r'[ \t]#(?:[ \t][^"]*)?$')
+TRAILING_COMMENT = re.compile(r'[ \t]#(?:[ \t][^"]*)?$')
 _THREADS = 2
 _SPARE_COLUMNS = 8
 
@@ -107,7 +107,7 @@ class Splitter:
         if self.delimiter != WHITESPACE:
             return text.rstrip(" ")
         if self.comment and "#" in text:
-            text = _TRAILING_COMMENT.sub("", text)
+            text = TRAILING_COMMENT.sub("", text)
         return text.replace("\t", " ").strip(" ")
 
     def _parse_ahead(

@@ -167,7 +167,7 @@ def _count_titles(grid: Grid) -> int:
     numeric = all(is_number(row.cells[0]) for row in rows[len(rows) // 2 :])
     count = 0
     for row in rows[: min(_MOST_TITLE_ROWS, len(rows) - 1)]:
-        lone = _filled(row) == 1 < usual
+        lone = _filled(row) == 1 < usual and (len(row.cells), usual) != (2, 2)
         sentence = grid.spaced and numeric and _filled(row) > usual
         if is_number(row.cells[0]) or not (lone or sentence):
             break
@@ -181,6 +181,9 @@ def _looks_like_header(rows: list[Row]) -> bool:
     if first[0] == "" and len(named) > 1 and body and all(row.cells[0] for row in body):
         return True  # an index column
     below = {cell for row in body for cell in row.cells}
+    if first[:2] == ["0", "1"] and body:  # what pandas calls columns that have no names
+        numbered = any(is_number(cell) for row in body for cell in row.cells[:2])
+        return not numbered or any(vocabulary.is_called(cell, _COLUMN_WORDS) for cell in first)
     if not body or any(cell in below or is_number(cell) for cell in named[:2]):
         return False
     shapes_below = {_shape(cell) for cell in below}

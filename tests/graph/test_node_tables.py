@@ -1,0 +1,83 @@
+import gzip
+
+import pytest
+
+from tests.graph.writers import delimited, parquet, workbook, zipped
+
+EDGES = "source,target\nann,Zoë\nZoë,7\n"
+ROWS = [
+    ("id", "cost", "vip", "zip"),
+    ("ann", 1.5, True, "01234"),
+    ("Zoë", None, False, "55555"),
+    ("7", 2000, None, None),
+    ("loner", -3, True, "99999"),
+]
+SAVED = {
+    "csv": delimited(ROWS),
+    "utf-16": delimited(ROWS, delimiter="\t").encode("utf-16"),
+    "european": delimited(ROWS, delimiter=";").replace(".", ",").encode("cp1252"),
+    "title": "People,,,\n\n" + delimited(ROWS),
+    "totals": delimited([*ROWS, ("Total", 1998.5)]),
+    "id last": delimited([row[::-1] for row in ROWS]),
+    "id unnamed": delimited(ROWS).removeprefix("id"),
+    "id by another name": delimited(ROWS).replace("id", "Kunde", 1),
+    "index": delimited([(at - 1 if at else "", *row) for at, row in enumerate(ROWS)]),
+    "r": delimited(ROWS).replace(",,False", ",NA,FALSE"),
+    "row twice": delimited([*ROWS, ROWS[1]]),
+    "gzip": gzip.compress(delimited(ROWS).encode()),
+    "xlsx": workbook(About=[["Notes"]], People=ROWS),
+    "parquet": parquet(ROWS),
+}
+EXPECTED = {
+    name: {row[0]: row[at] for row in ROWS[1:]} for at, name in enumerate(ROWS[0]) if name != "id"
+}
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_every_way_of_saving_gives_the_same_attributes(read, way):
+    found = read(EDGES, SAVED[way])
+    assert found.attributes == EXPECTED
+    assert "1 node with no edges" in found.notes
+
+
+def test_a_node_table_beside_the_edges_is_found(read):
+    archive = zipped({"g [Edges].csv": EDGES, "g [Nodes].csv": delimited(ROWS)})
+    book = workbook(Vertices=ROWS, Edges=[line.split(",") for line in EDGES.split()])
+    assert read(archive).attributes == read(book).attributes == EXPECTED
+
+
+def test_an_index_is_not_taken_for_numeric_ids(read):
+    found = read("0 1\n1 2\n", ",id,age\n0,2,20\n1,0,30\n2,1,40\n")
+    assert found.attributes == {"age": {"2": 20, "0": 30, "1": 40}}
+    found = read("0 1\n1 2\n", ",age\n0,2\n1,0\n2,9\n")
+    assert found.attributes == {"age": {"0": 2, "1": 0, "2": 9}}
+
+
+def test_without_a_header(read):
+    found = read(EDGES, "ann,1\nZoë,2\n")
+    assert found.attributes == {"column_2": {"7": None, "Zoë": 2, "ann": 1}}
+    assert "no row for 1 node" in found.notes
+
+
+def test_a_stray_word_makes_text_and_is_noted(read):
+    found = read(EDGES, "id,cost\nann,1\nZoë,about 2\n7,3\n")
+    assert found.attributes["cost"]["ann"] == "1"
+    assert "'about 2'" in found.notes
+
+
+@pytest.mark.parametrize(
+    ("nodes", "words"),
+    [
+        ("id,cost\nann,1\n7,1\nann,2\n", "line 2 and line 4"),
+        ("id,cost\nann,1\n,2\n", "Line 3 has no id"),
+        ("id,cost,cost\nann,1,2\n", "Two columns"),
+        ("id,cost\nAnn,1\n", "None of the ids"),
+        ("id;cost\nann;1,234\n", "decimal"),
+        ("id,cost\n", "no rows"),
+        ("<graphml/>", "not a table"),
+    ],
+)
+def test_refusals_name_the_node_table(refusal, nodes, words):
+    detail = refusal(EDGES, nodes)
+    assert detail.startswith("Node table: ")
+    assert words in detail
