@@ -12,7 +12,7 @@ from llvmlite import binding
 
 from app.analytics.blocks import available_cores
 from app.errors import CascadenceError
-from app.jit import CACHE_DIRECTORY
+from app.kernel_cache import CACHE_DIRECTORY
 
 # Beyond this, the processes mostly compile the kernels that they have in common.
 _MOST_COMPILERS = 4
@@ -60,10 +60,10 @@ def compile_kernels() -> None:
 
 
 def _receipt() -> Path:
-    """Named after everything that makes numba compile again, the sources' times included."""
+    """Named after everything that makes numba compile again."""
     patterns = ("*.py", "analytics/**/*.py", "graph/**/*.py", "../workers/spark/**/*.py")
     sources = sorted(path for pattern in patterns for path in Path(__file__).parent.glob(pattern))
-    stamps = [(str(source), source.stat().st_mtime_ns) for source in sources]
+    stamps = [hashlib.sha256(source.read_bytes()).digest() for source in sources]
     machine = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
     identity = repr((stamps, machine, sys.version, version("numba")))
     return CACHE_DIRECTORY / f"compiled-{hashlib.sha256(identity.encode()).hexdigest()[:16]}"

@@ -8,9 +8,9 @@ import pytest
 from app.analytics.blocks import ThreadExecutor
 from app.analytics.diffusion import scoring
 from app.analytics.diffusion.engine import solver
-from app.analytics.diffusion.engine.borrowing import borrowing_kernel
 from app.analytics.diffusion.measure import Diffusion
 from app.analytics.run import Run
+from app.jit import borrowing_kernel
 from tests.analytics.diffusion.shorthands import measure_of
 from tests.support.graphs import make_graph, random_graph
 

@@ -10,10 +10,9 @@ import math
 
 import numpy as np
 
-from app.analytics.diffusion.engine.borrowing import borrowing_kernel
 from app.analytics.diffusion.engine.hypergraph import Hypergraph
 from app.arrays import Floats, Words
-from app.jit import inline, kernel, signed, unsigned
+from app.jit import borrowing_kernel, inline, kernel, signed, unsigned
 
 # These push a number; COMPLEMENT is 1 less an input. With TIMES added, they multiply the top by it.
 INPUT, COMPLEMENT, CONSTANT, LITERAL, TIMES = range(5)

@@ -12,7 +12,6 @@ import math
 import numpy as np
 
 from app.analytics.diffusion.engine.arithmetic import accumulate, evaluate_links, rounded
-from app.analytics.diffusion.engine.borrowing import borrowing_kernel
 from app.analytics.diffusion.engine.hypergraph import Hypergraph
 from app.analytics.diffusion.engine.workspace import (
     CHANGED,
@@ -26,7 +25,7 @@ from app.analytics.diffusion.engine.workspace import (
     Workspace,
 )
 from app.arrays import Bytes, Floats, Integers, Words
-from app.jit import inline, signed, unsigned
+from app.jit import borrowing_kernel, inline, signed, unsigned
 
 TOLERANCE = 1e-9
 """A rise of no more than this does not happen."""

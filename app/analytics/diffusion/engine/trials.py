@@ -10,12 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from app.analytics.diffusion.engine.best_first import settle_best_first
-from app.analytics.diffusion.engine.borrowing import borrowing_kernel
 from app.analytics.diffusion.engine.hypergraph import Hypergraph, Start
 from app.analytics.diffusion.engine.rounds import enlist, play_rounds
 from app.analytics.diffusion.engine.workspace import HEADS, RISING, ROUNDS, STEPS, TRAIL, Workspace
 from app.arrays import Floats, Words
-from app.jit import inline, signed
+from app.jit import borrowing_kernel, inline, signed
 
 
 class Settling(NamedTuple):
