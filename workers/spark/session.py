@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from app.errors import quoted
-from app.jit import source_fingerprint
+from app.kernel_cache import source_fingerprint
 from app.settings import PREFIX, Settings
 from app.store.errors import SparkError
 
