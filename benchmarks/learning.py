@@ -21,11 +21,12 @@ from benchmarks.public_graphs import public_graph
 from tests.support.action_logs import simulate
 
 START, HOUR = 1_700_000_000, 3600
+HEADER = ["Graph", "Actions", "Times", "Window", "Method", "Read, s", "Learn, s", "Ratio", "Error"]
 
 
 def write_log(graph, truth, actions, seeds_an_item, dated, path):
     """Whole cascades, each begun in some hour of a year and taking an hour a step, by time."""
-    size = simulate(graph, truth, 50, seeds_an_item, seed=1)[0].size / 50
+    size = simulate(graph, truth, 1000, seeds_an_item, seed=1)[0].size / 1000
     nodes, items, steps = simulate(graph, truth, int(actions / size) + 1, seeds_an_item)
     begun = np.random.default_rng(2).integers(365 * 24 * HOUR, size=items.max() + 1)
     times = pa.array(START + begun[items] + HOUR * steps)
@@ -36,28 +37,28 @@ def write_log(graph, truth, actions, seeds_an_item, dated, path):
     )
 
 
-def rows(name, graph, seeds_an_item, dated, actions):
-    truth = WeightedCascade().compute(graph)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "log.csv")
+def rows(name, graph, seeds_an_item, dated, actions, folder):
+    truth, path = WeightedCascade().compute(graph), Path(folder, f"{name}-{actions}.csv")
+    if not path.exists():
         write_log(graph, truth, actions, seeds_an_item, dated, path)
-        read = partial(read_action_log, path, graph.names, LearningOptions())
-        reading, log = best_seconds(read, 2), read()
+    read = partial(read_action_log, path, graph.names, LearningOptions())
+    reading, log = best_seconds(read, 2), read()
     for window in ("1h", None):
         for method in get_args(Method):
             options = LearningOptions(method=method, window=window)
             seconds, learned = timed(partial(learn, Run(graph, 0, EXECUTOR), log, options))
-            known = learned.graph.arc_counts["support"] >= 10
-            errors = np.abs(learned.graph.outgoing.weights - truth)[known]
+            support = learned.graph.arc_counts["support"]
+            error = np.average(np.abs(learned.graph.outgoing.weights - truth), weights=support)
             yield (
                 *(name, log.nodes.size, "dates" if dated else "epoch", window or "none", method),
-                *(reading, seconds, seconds / reading, errors.sum() / truth[known].sum()),
+                *(reading, seconds, seconds / reading, error),
             )
 
 
 def main():
     parser = option_parser(__doc__)
     parser.add_argument("--actions", type=int, default=10_000_000)
+    parser.add_argument("--logs", type=Path, help="a folder in which to keep the simulated logs")
     arguments = parser.parse_args()
     warm_up()
     generated = BarabasiAlbert(nodes=200_000).generate(1).graph
@@ -65,11 +66,13 @@ def main():
     if arguments.data:
         cases.append(("NetHEPT", public_graph(arguments.data, "NetHEPT"), 5, False))
         cases.append(("Slashdot", public_graph(arguments.data, "Slashdot"), 20, False))
-    print_table(
-        "Learning from simulated weighted cascades (error: Σ|learned − true| / Σ true)",
-        ["Graph", "Actions", "Times", "Window", "Method", "Read, s", "Learn, s", "Ratio", "Error"],
-        (row for case in cases for row in rows(*case, arguments.actions)),
-    )
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = arguments.logs or scratch
+        print_table(
+            "Learning from simulated weighted cascades (the mean error is weighted by support)",
+            HEADER,
+            (row for case in cases for row in rows(*case, arguments.actions, folder)),
+        )
 
 
 if __name__ == "__main__":

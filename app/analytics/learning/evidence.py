@@ -51,8 +51,10 @@ def gather_block(
 ) -> Evidence:
     first, last = block_bounds(block, graph.node_count, size)
     offsets, sources, _ = graph.incoming
-    arcs = offsets[first : last + 1], sources, first
-    return Evidence(*_gather(*arcs, *histories, window, fit is not None, *(fit or (0.0, 0.0))))
+    arc_offsets, prior = offsets[first : last + 1], fit or Fit(0.0, 0.0)
+    return Evidence(
+        *_gather(arc_offsets, sources, first, *histories, window, fit is not None, *prior)
+    )
 
 
 @kernel

@@ -99,9 +99,8 @@ def test_em_reaches_the_maximum_that_a_general_optimiser_finds(learned, seed):
         cost = failures + strength * (1 - prior)
         return cost @ rates - value, cost - slope
 
-    best = minimize(
-        loss, np.full(len(arcs), 0.1), jac=True, bounds=[(1e-9, 20)] * len(arcs), tol=1e-14
-    )
+    start, bounds = np.full(len(arcs), 0.1), [(1e-9, 20)] * len(arcs)
+    best = minimize(loss, start, method="TNC", jac=True, bounds=bounds, options={"maxfun": 5000})
     weights, support = result.graph.outgoing.weights, result.graph.arc_counts["support"]
     assert support.tolist() == (failures + members.sum(axis=0)).tolist()
     rates = np.where(support > 0, -np.log1p(-weights.clip(1e-9, 1 - 1e-9)), best.x)
