@@ -21,7 +21,7 @@ class EdgeAsRead(Report):
 class ImportReport(Report):
     """What the reader did with the file."""
 
-    format: str = Field(description="The format that was read, or `generated`.")
+    format: str = Field(description="The format that was read, or `generated` or `learned`.")
     self_loops_dropped: int = Field(description="Edges from a node to itself. The nodes stay.")
     repeated_edges_merged: int = Field(description="Edges that repeated an earlier one.")
     notes: list[str] = Field([], description="Every guess, with the option that overrides it.")
@@ -30,7 +30,7 @@ class ImportReport(Report):
     )
     first_edges: list[EdgeAsRead] = Field([], description="The first few edges, as read.")
     options: ReadOptions | None = Field(
-        None, description="The options as given or guessed. Null for a generated graph."
+        None, description="The options as given or guessed. Null for a generated or learned graph."
     )
 
 

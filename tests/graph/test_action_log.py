@@ -182,3 +182,24 @@ def test_a_workbook_and_parquet_bring_typed_times(read, tmp_path):
 def test_a_log_of_one_item_needs_no_such_column(read):
     log = read("patient,onset\nann,3 May 2024\nbob,5 May 2024\n", item_column="none")
     assert (log.nodes.tolist(), log.items.tolist()) == ([0, 1], [0, 0])
+
+
+@pytest.mark.parametrize("name", ["ZOË", "zoe\u0308"])
+def test_a_node_spelt_otherwise_is_skipped_and_pointed_out(read, name):
+    log = read(log_at(1) + f"{name},x,2\n")
+    assert log.unknown_actions == 1
+    assert any("line 3 (the graph's 'zoë'" in note for note in log.notes)
+
+
+def test_of_several_sheets_the_log_is_read(read, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.title = "Edges"
+    book.active.append(["ann", "bob", 1])
+    sheet = book.create_sheet("Sheet2")
+    sheet.append(["bob", "x", 1])
+    book.save(tmp_path / "log")
+    with pytest.raises(InvalidInputError, match="which has the log with `sheet`"):
+        read(None)
+    sheet.title = "Action log"
+    book.save(tmp_path / "log")
+    assert read(None).nodes.tolist() == [1]

@@ -45,7 +45,7 @@ def read_action_log(
     limits: GraphLimits = DEFAULT_LIMITS,
 ) -> ActionLog:
     """Bad input raises a `CascadenceError`."""
-    context = Context(options.table_options(), limits)
+    context = Context(options.table_options(), limits, wants_log=True)
     with unpacked(path, context) as source, open_grid(source, context) as grid:
         is_header = partial(is_log_header, options=options)
         table = find_table(grid, context, is_header, lambda cells: any(map(is_time, cells)))
@@ -67,7 +67,8 @@ def read_action_log(
     if (numbers < 0).any():
         known = numbers[nodes] >= 0
         at = int(known.argmin())
-        first = f"{quoted(names[int(nodes[at])])} in {table.place(lines[at])}"
+        name = names[int(nodes[at])]
+        first = f"{quoted(name)} in {table.place(lines[at])}{_look_alike(name, node_names)}"
         _pass_over(first, int((numbers < 0).sum()), int((~known).sum()), options, context)
         nodes, items = nodes[known], items[known]
         times = times._replace(values=times.values[known])
@@ -127,6 +128,13 @@ def _read_rows(
 def _numbered(ids: IdTable, codes: list[Words]) -> _Numbered:
     numbering = ids.numbering()
     return numbering.renumber(np.concatenate(codes)), numbering.names
+
+
+def _look_alike(name: pa.LargeStringScalar, node_names: pa.LargeStringArray) -> str:
+    """Points to a node that differs only in letter case or in how its letters are encoded."""
+    plain, wanted = (pc.utf8_lower(pc.utf8_normalize(each, "NFKD")) for each in (node_names, name))
+    at = pc.index(plain, wanted).as_py()
+    return f" (the graph's {quoted(node_names[at])} is spelt otherwise)" if at >= 0 else ""
 
 
 def _pass_over(first: str, nodes: int, actions: int, options: LogOptions, context: Context) -> None:

@@ -16,6 +16,8 @@ class Context:
     """For text that is not UTF-8, when `options` names no encoding."""
     wants_nodes: bool = False
     """Whether, of several files or sheets, the node table is the one to read."""
+    wants_log: bool = False
+    """Whether it is an action log."""
     notes: list[str] = field(default_factory=list)
     resolved: dict[str, object] = field(default_factory=dict)
     """The value that was settled on for each option."""

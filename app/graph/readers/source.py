@@ -48,6 +48,7 @@ _CLUTTER = re.compile(
     re.IGNORECASE,
 )
 _NODE_PART = re.compile(r"node|vert(ex|ices)", re.IGNORECASE)
+_LOG_PART = re.compile(r"(?<![a-z])(log|action|event|activit)", re.IGNORECASE)
 _EDGE_PART = re.compile(r"edge|link|^out\.", re.IGNORECASE)
 
 
@@ -118,6 +119,14 @@ def choose_parts(
     if len(names) == 1:
         return names[0], None
     stems = {name: PurePosixPath(name).name for name in names}
+    if context.wants_log:
+        if len(logs := [name for name in names if _LOG_PART.search(stems[name])]) != 1:
+            raise InvalidInputError(
+                f"The file holds {listed(names)}; say which has the log with `{option}`.",
+                field=option,
+            )
+        context.note(f"Of {listed(names)}, {quoted(logs[0])} was read; set `{option}` for another.")
+        return logs[0], None
     edges = [name for name in names if _EDGE_PART.search(stems[name])]
     nodes = [name for name in names if name not in edges and _NODE_PART.search(stems[name])]
     if context.wants_nodes:

@@ -119,7 +119,11 @@ def find_table(
         headed = given or (not is_data(rows[0].cells) if is_data else _looks_like_header(rows))
         if given is None and (headed or not all(map(is_number, rows[0].cells[:2]))):
             taken, other = ("column names", "false") if headed else ("data", "true")
-            way_out = "begin with a header that has `id`" if is_data else f"set `header={other}`"
+            way_out = (
+                "begin with a header that has `id`"
+                if context.wants_nodes
+                else f"set `header={other}`"
+            )
             context.note(
                 f"{grid.unit.capitalize()} {rows[0].line} ({listed(rows[0].cells, 4)}) was read "
                 f"as {taken}; {way_out} if that is wrong."
