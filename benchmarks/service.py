@@ -13,6 +13,7 @@ import psycopg
 import pyarrow as pa
 import pyarrow.csv
 
+from app.analytics.ranking_table import batches_of
 from app.settings import Settings
 from app.store import graphs, rankings
 from app.store.database import Database
@@ -51,13 +52,13 @@ def storing_times(service: Service, graph_id: str) -> list[float]:
     graph = graphs.open_ready(store, "default", graph_id)
     ranking = analyse(graph, DEGREE).ranking
     assert ranking is not None
-    rows = pa.Table.from_batches(rankings.batches_of(ranking, graph.names))
+    rows = pa.Table.from_batches(batches_of(ranking, graph.names))
     text = io.BytesIO()
     pyarrow.csv.write_csv(rows.add_column(0, "ranking", pa.repeat(1, len(rows))), text)
 
     def ours() -> None:
         with store.database.write() as connection:
-            rankings.write(connection, 1, rankings.batches_of(ranking, graph.names))
+            rankings.write(connection, 1, batches_of(ranking, graph.names))
 
     def bare() -> None:
         columns = ", ".join(["ranking", *rows.column_names])

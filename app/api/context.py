@@ -3,7 +3,6 @@
 import asyncio
 import hashlib
 import json
-import secrets
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -113,10 +112,6 @@ WaitSeconds = Annotated[
     ),
 ]
 Wait = Annotated[WaitSeconds, Query()]
-
-
-def seed_or_drawn(random_seed: int | None) -> int:
-    return secrets.randbits(32) if random_seed is None else random_seed
 
 
 def _storable(text: str) -> str:

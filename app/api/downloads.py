@@ -1,18 +1,11 @@
 """Tables streamed to the client as files, a batch at a time."""
 
-import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
-import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.csv
 from fastapi.responses import StreamingResponse
 
 MEDIA_TYPES = {"csv": "text/csv", "txt": "text/plain", "parquet": "application/vnd.apache.parquet"}
-
-_FORMULA = r"^[\s\p{Z}]*[=+\-@＝＋－＠]|^[\t\r\n]"
-_NUMBER = r"^[+\-][0-9]+(\.[0-9]+)?$"
 
 
 def download(chunks: Iterable[bytes], stem: str, extension: str) -> StreamingResponse:
@@ -24,24 +17,3 @@ def declared_files(*extensions: str) -> dict[int | str, dict[str, Any]]:
     file = {"schema": {"type": "string", "format": "binary"}}
     content = {MEDIA_TYPES[extension]: file for extension in extensions}
     return {200: {"description": "The file.", "content": content}}
-
-
-def csv_chunks(batches: pa.RecordBatchReader) -> Iterator[bytes]:
-    schema = batches.schema
-    yield ",".join(schema.names).encode() + b"\n"
-    options = pyarrow.csv.WriteOptions(include_header=False)
-    for batch in batches:
-        text = io.BytesIO()
-        inert = pa.record_batch(list(map(_defused, batch.columns)), schema=schema)
-        pyarrow.csv.write_csv(inert, text, options)
-        yield text.getvalue()
-
-
-def _defused(column: pa.Array) -> pa.Array:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    if not pa.types.is_large_string(column.type):
-        return column
-    formula = pc.and_not(
-        pc.match_substring_regex(column, _FORMULA), pc.match_substring_regex(column, _NUMBER)
-    )
-    return pc.if_else(formula, pc.utf8_replace_slice(column, 0, 0, "'"), column)

@@ -7,6 +7,7 @@ from fastapi import Depends, Query, Request, Response
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 from starlette.concurrency import run_in_threadpool
 
+from app.analytics.drawing import seed_or_drawn
 from app.api.context import (
     Service,
     StorableText,
@@ -15,7 +16,6 @@ from app.api.context import (
     TheSubmitter,
     Wait,
     Workspace,
-    seed_or_drawn,
 )
 from app.api.job_models import Job, JobPage, JobProgress, JobRequest
 from app.api.paging import Position, RecordLimit, cursor_after

@@ -9,13 +9,15 @@ from fastapi.responses import StreamingResponse
 from pydantic import Field
 from pydantic_core import to_json
 
+from app.analytics.ranking_table import SCHEMA
 from app.api.context import TheService
-from app.api.downloads import csv_chunks, declared_files, download
+from app.api.downloads import declared_files, download
 from app.api.jobs import TheJob
 from app.api.paging import Page, Position, RowLimit
 from app.api.problems import declared
 from app.api.routing import router_for
 from app.graph.export import parquet_chunks
+from app.graph.safe_csv import csv_chunks
 from app.spec import Report
 from app.store import rankings
 from app.store.database import Database
@@ -95,7 +97,7 @@ def export_ranking(
     """The whole ranking as a file."""
     encode = csv_chunks if format == "csv" else parquet_chunks
     batches = _batches(service.store.database, job)
-    chunks = encode(pa.RecordBatchReader.from_batches(rankings.SCHEMA, batches))
+    chunks = encode(pa.RecordBatchReader.from_batches(SCHEMA, batches))
     return download(chunks, f"ranking-{job.id}", format)
 
 
@@ -107,4 +109,4 @@ def _batches(database: Database, job: Record) -> Iterator[pa.RecordBatch]:
         if not rows:
             # Breaking off the connection keeps a part from passing for the whole.
             raise NotFoundError("The job was deleted during its export.")
-        yield pa.record_batch(list(zip(*rows, strict=True)), schema=rankings.SCHEMA)
+        yield pa.record_batch(list(zip(*rows, strict=True)), schema=SCHEMA)

@@ -35,8 +35,8 @@ def serve(
     ] = None,
 ) -> None:
     """Serve the API; with no broker set, run jobs too."""
+    from app.cli.configuring import load_settings
     from app.cli.serving import run_server
-    from app.cli.startup import load_settings
 
     run_server(load_settings(data_dir), host, port)
 
@@ -48,7 +48,8 @@ def worker(
     ] = None,
 ) -> None:
     """Run jobs and imports as a Celery worker."""
-    from app.cli.startup import become_celery_worker, load_settings
+    from app.cli.configuring import load_settings
+    from app.cli.startup import become_celery_worker
 
     become_celery_worker(load_settings(), queue or list(QueueName))
 
@@ -56,7 +57,8 @@ def worker(
 @commands.command()
 def migrate() -> None:
     """Bring the database up to date."""
-    from app.cli.startup import load_settings, prepare_database
+    from app.cli.configuring import load_settings
+    from app.cli.startup import prepare_database
 
     prepare_database(load_settings(), may_migrate=True)
     typer.echo("The database is up to date.")

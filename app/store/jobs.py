@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from sqlalchemy import Connection, delete
 
 from app.analytics.base import Outcome
+from app.analytics.ranking_table import batches_of
 from app.graph.model import Graph
 from app.store import leases, rankings, records
 from app.store.leases import Lease
@@ -19,7 +20,7 @@ def complete(
     number = size = None
     if outcome.ranking is not None:
         number, size = rankings.ranking_number(lease.record), outcome.ranking.nodes.size
-        rankings.write(connection, number, rankings.batches_of(outcome.ranking, graph.names))
+        rankings.write(connection, number, batches_of(outcome.ranking, graph.names))
     leases.succeed(
         connection,
         lease,

@@ -4,45 +4,22 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
 import psycopg
 import pyarrow as pa
 import pyarrow.csv
 from sqlalchemy import ColumnElement, Connection, select
 from sqlalchemy.exc import OperationalError
 
-from app.analytics.base import Ranking
+from app.analytics.ranking_table import SCHEMA
 from app.store.records import Record
 from app.store.tables import ranking_rows
 
-SCHEMA = pa.schema(
-    {
-        "rank": pa.int64(),
-        "node": pa.large_string(),
-        "score": pa.float64(),
-        "standard_error": pa.float64(),
-    }
-)
 _INTO = f"ranking_rows (ranking, {', '.join(SCHEMA.names)})"
-_BATCH_ROWS = 20_000
 
 
 def ranking_number(job: Record) -> int:
     """One for each attempt, so that a frozen worker's uncommitted rows block no other's."""
     return int(job.number << 20 | job.attempt)
-
-
-def batches_of(ranking: Ranking, names: pa.LargeStringArray) -> Iterator[pa.RecordBatch]:
-    for start in range(0, ranking.nodes.size, _BATCH_ROWS):
-        part = slice(start, start + _BATCH_ROWS)
-        nodes, errors = ranking.nodes[part], ranking.standard_errors
-        columns = [
-            np.arange(start + 1, start + 1 + nodes.size),
-            names.take(nodes),
-            ranking.scores[part],
-            pa.nulls(nodes.size, pa.float64()) if errors is None else errors[part],
-        ]
-        yield pa.record_batch(columns, schema=SCHEMA)
 
 
 def write(connection: Connection, number: int, batches: Iterator[pa.RecordBatch]) -> None:

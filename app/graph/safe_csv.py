@@ -1,0 +1,32 @@
+"""CSV that a spreadsheet can open without running anything."""
+
+import io
+from collections.abc import Iterator
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+_FORMULA = r"^[\s\p{Z}]*[=+\-@＝＋－＠]|^[\t\r\n]"
+_NUMBER = r"^[+\-][0-9]+(\.[0-9]+)?$"
+
+
+def csv_chunks(batches: pa.RecordBatchReader) -> Iterator[bytes]:
+    schema = batches.schema
+    yield ",".join(schema.names).encode() + b"\n"
+    options = pyarrow.csv.WriteOptions(include_header=False)
+    for batch in batches:
+        text = io.BytesIO()
+        inert = pa.record_batch(list(map(_defused, batch.columns)), schema=schema)
+        pyarrow.csv.write_csv(inert, text, options)
+        yield text.getvalue()
+
+
+def _defused(column: pa.Array) -> pa.Array:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    if not pa.types.is_large_string(column.type):
+        return column
+    formula = pc.and_not(
+        pc.match_substring_regex(column, _FORMULA), pc.match_substring_regex(column, _NUMBER)
+    )
+    return pc.if_else(formula, pc.utf8_replace_slice(column, 0, 0, "'"), column)
