@@ -8,16 +8,19 @@ from typing import Annotated
 
 import typer
 
+from app.cli.analyses.questions import questions
+from app.cli.analyses.terminal import printable
 from app.errors import CascadenceError
 
 commands = typer.Typer(
     name="cascadence",
     help="Influence analytics: whom to seed, how far it spreads, who matters.",
-    no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+commands.add_typer(questions)
 
 
 class QueueName(StrEnum):
@@ -68,6 +71,13 @@ def main() -> None:
     # An exception, unlike the default action, lets the processes that we started be stopped.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        commands(prog_name="cascadence")
+        sys.exit(commands(sys.argv[1:] or ["--help"], "cascadence", standalone_mode=False))
     except CascadenceError as error:
-        sys.exit(f"Error: {error.detail}")
+        _fail(error.detail, 1)
+    except typer.TyperException as error:
+        _fail(f"{error.format_message().rstrip('.')}; see --help.", error.exit_code)
+
+
+def _fail(sentence: str, status: int) -> None:
+    print(f"Error: {printable(sentence)}", file=sys.stderr)
+    sys.exit(status)

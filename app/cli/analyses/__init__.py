@@ -1,0 +1,1 @@
+"""The commands that analyse one file, with no server."""
