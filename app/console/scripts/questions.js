@@ -49,7 +49,9 @@ const QUESTIONS = {
     action: "Compare",
     shown: ["k", "methods"],
     labels: { k: "Numbers of seeds" },
-    start: (graph) => ({ k: [1, 2, 5, 10, 20, 30, 40, 50].filter((k) => k <= Math.max(1, graph.node_count / 4)) }),
+    start: (graph) => ({
+      k: graph.node_count >= 200 ? [5, 10, 20, 30, 50] : [1, 2, 3, 4, 5].slice(0, graph.node_count),
+    }),
     gist: ({ methods, k }) => `${counted(methods.length, "method")} · up to ${counted(k.at(-1), "seed")}`,
   },
 };

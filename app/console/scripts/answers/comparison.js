@@ -1,6 +1,7 @@
 // The answer to "Which method is best here?"
 
-import { el } from "../dom.js";
+import { el, fill } from "../dom.js";
+import { select } from "../forms/inputs.js";
 import { card, copyButton, table } from "../parts.js";
 import { lineChart, seriesColour, swatch } from "../pictures/charts.js";
 import { counted, decimal, duration, labelName, number, percent } from "../words.js";
@@ -14,7 +15,6 @@ export function comparisonAnswer({ analysis, result }, graph) {
   const [best, ...others] = at(analysis.k.at(-1));
   const level = others.filter((entry) => !isBehind(entry)).map(nameOf);
   const next = others.find(isBehind);
-  const title = "Each method's spread and time";
   return [
     verdict(
       [`With ${counted(best.k, "seed")}, `, el("strong", nameOf(best)), " spreads furthest: ", reach(best.spread.mean, analysis, graph), "."],
@@ -27,7 +27,7 @@ export function comparisonAnswer({ analysis, result }, graph) {
       el("p.hint", `Every choice was scored on the same ${counted(result.samples, "cascade")}. `, assumption(analysis.model)),
     ),
     card("Spread against the number of seeds", curves(analysis, result.entries, at)),
-    card(title, table(title, ["#Seeds", "Method", "#Spread", "#Behind the best", "#Time to choose", "#Its seeds"], analysis.k.toReversed().flatMap(at).map(row))),
+    standings(analysis.k, at),
   ];
 }
 
@@ -49,14 +49,32 @@ function curves(analysis, entries, at) {
   });
 }
 
+function standings(counts, at) {
+  const title = "Each method's spread and time";
+  const headings = ["Method", "#Spread", "#Behind the best", "#Time to choose", "#Its seeds"];
+  const count = select(counts.map((k) => [k, `With ${counted(k, "seed")}`]), counts.at(-1));
+  const rows = el("div");
+  const show = () => fill(rows, table(title, headings, at(Number(count.value)).map(row)));
+  count.ariaLabel = "Number of seeds";
+  count.addEventListener("change", show);
+  show();
+  return card(null, el("div.heading", el("h2", title), count), rows);
+}
+
 function row(entry) {
   const { spread, behind_best: gap } = entry;
   return [
-    number(entry.k),
     el("span.unbroken", swatch(seriesColour(entry.method_index)), nameOf(entry)),
     [decimal(spread.mean, 1), el("small", ` ± ${decimal(spread.upper - spread.mean, 1)}`)],
     entry.best ? el("strong", "best") : isBehind(entry) ? decimal(gap.mean, 1) : "within noise",
     duration(entry.seconds),
     copyButton("Copy", entry.seeds.join("\n"), ".link"),
   ];
+}
+
+/** A comparison has no ranking to export. The labels are the service's own, never a user's text. */
+export function comparisonCsv({ entries }) {
+  const line = ({ method, k, spread, behind_best: gap, seconds }) =>
+    `"${method}",${[k, spread.mean, spread.lower, spread.upper, gap.mean, seconds]}\n`;
+  return new Blob(["method,k,spread,lower,upper,behind_best,seconds\n", ...entries.map(line)], { type: "text/csv" });
 }

@@ -57,10 +57,8 @@ function certificate(guarantee) {
 }
 
 function curve({ analysis, result: { seeds, existing_spread: start, guarantee } }) {
-  let total = start;
-  const values = [start, ...seeds.map(({ gain }) => (total += gain))];
-  const bound = (side) => values.map((value, count) => seeds[count - 1]?.spread?.[side] ?? value);
-  const [lower, upper] = [bound("lower"), bound("upper")];
+  const side = (name) => [start, ...seeds.map(({ spread }) => spread[name] ?? spread.mean)];
+  const [values, lower, upper] = ["mean", "lower", "upper"].map(side);
   const ceiling = guarantee && {
     label: "No choice can do better",
     values: values.map(() => guarantee.best_possible),

@@ -32,12 +32,13 @@ export function labelled(control, label, hint, apiName) {
   input.id = id;
   input.setAttribute("aria-describedby", `${faultId} ${hintId}`);
   const caption = el("label.label", { for: id }, label);
+  const explanation = el("span.hint", { id: hintId }, hint);
   const head =
     input.type === "checkbox"
-      ? el("div.check", control.element, caption)
-      : [el("div.caption", caption, apiName && el("code", apiName)), control.element];
+      ? el("div.caption", el("span.check", control.element, caption), explanation)
+      : [el("div.caption", el("span", caption, apiName && el("code", apiName)), explanation), control.element];
   const fault = el("p.fault", { id: faultId });
-  const element = el("div.field", head, fault, el("p.hint", { id: hintId }, control.hint ?? hint), control.below);
+  const element = el("div.field", head, fault, control.below);
   return { ...control, element, fault };
 }
 

@@ -31,16 +31,17 @@ export function form({ fields, content, label, submit, beside }) {
   function showError(error) {
     const placed = (error.faults ?? []).map((fault) => [fieldAt(fields, fault), fault.detail]);
     if (!placed.length || placed.some(([field]) => !field)) fill(general, alarm(error));
-    for (const [field, detail] of placed.filter(([field]) => field).reverse()) {
+    for (const [field, detail] of placed.filter(([field]) => field)) {
       fill(field.fault, prose(detail.replace(/^`analysis\.(?:[\w.]+\.)?([a-z]\w*)`/, "`$1`")));
       field.input.ariaInvalid = "true";
       for (let at = field.element; (at = at.parentNode.closest("details")); ) at.open = true;
-      field.input.focus({ preventScroll: true });
-      field.element.scrollIntoView({ block: "nearest" });
     }
+    const first = element.querySelector("[aria-invalid]");
+    first?.focus({ preventScroll: true });
+    first?.scrollIntoView({ block: "center" });
   }
 
-  return { element, showError };
+  return element;
 }
 
 const childrenOf = (field) => field.children?.() ?? {};

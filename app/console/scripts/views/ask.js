@@ -76,7 +76,7 @@ function questionForm(question, graph, jobs, start, signal) {
     fill(assumed, names.map(titled).join(" · "));
   };
   const submit = async () => go(jobPage((await post("v1/jobs", request(), { wait: 0.5 }, signal)).id));
-  const { element } = form({ fields: { ...fields, ...running }, content, label: question.action, submit, beside: forecast });
+  const element = form({ fields: { ...fields, ...running }, content, label: question.action, submit, beside: forecast });
   element.addEventListener("change", describe);
   element.addEventListener("change", estimate);
   describe();

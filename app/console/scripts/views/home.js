@@ -54,7 +54,7 @@ function uploader(signal) {
     }
   };
   const content = [files, options].map((fields) => el("div.grid", Object.values(fields).map((each) => each.element)));
-  const { element } = form({ fields: { ...files, ...options }, content, label: "Read the file", submit });
+  const element = form({ fields: { ...files, ...options }, content, label: "Read the file", submit });
   const details = fold("Add a node table, or say how to read the file", element);
   const start = ([edges, nodes]) => {
     if (!edges) return;
@@ -103,5 +103,5 @@ function generator(signal) {
     go(graphPage((await ready(await post("v1/graphs/generate", body, { wait: 30 }, signal), signal)).id));
   };
   const content = Object.values(fields).map((each) => each.element);
-  return fold("Generate a random network", form({ fields, content, label: "Generate", submit }).element);
+  return fold("Generate a random network", form({ fields, content, label: "Generate", submit }));
 }

@@ -1,6 +1,7 @@
 // A job's page: its progress while it runs, then its answer and how to get it again.
 
 import { answerTo } from "../answers/catalog.js";
+import { comparisonCsv } from "../answers/comparison.js";
 import { Problem, address, follow, get, isUnfinished, post } from "../api.js";
 import { el, fill } from "../dom.js";
 import { storedKey } from "../key.js";
@@ -68,6 +69,7 @@ function keepingCard(job, graph) {
     el(
       "div.actions",
       exported("Download CSV", "csv"),
+      job.result?.entries && action("Download CSV", () => save(comparisonCsv(job.result), `comparison-${job.id}.csv`)),
       exported("Download Parquet", "parquet"),
       action("Download JSON", saveJson),
       copyButton("Copy link", location.href),

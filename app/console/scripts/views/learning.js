@@ -30,7 +30,7 @@ export function learningCard(graph, signal) {
     fold(
       "Learn each edge's chance from a log of who did what, and when",
       el("p.hint", "This makes a new network whose weights are the chances. This one stays as it is."),
-      form({ fields: { log, ...options }, content, label: "Learn the chances", submit }).element,
+      form({ fields: { log, ...options }, content, label: "Learn the chances", submit }),
     ),
   );
 }

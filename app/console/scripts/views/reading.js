@@ -65,7 +65,7 @@ function correctionForm(graph, signal) {
   const content = [files, options].map((fields) => el("div.grid", Object.values(fields).map((each) => each.element)));
   const fate = kept && el("span.hint", "The new reading replaces this one, unless this one has answers.");
   const correction = form({ fields: { ...files, ...options }, content, label: "Read it again", submit, beside: fate });
-  const element = fold("Correct the reading", correction.element);
+  const element = fold("Correct the reading", correction);
 
   /** For a note that names an option. The commonest correction takes one click. */
   const buttonFor = (note) => {
@@ -78,7 +78,7 @@ function correctionForm(graph, signal) {
       input.focus();
       if (!isInstant) return;
       options.directed.write(false);
-      correction.element.requestSubmit();
+      correction.requestSubmit();
     };
     return el("button.link", { onclick, "aria-label": !isInstant && `Change ${name}` }, isInstant ? "Read as undirected" : "Change");
   };
