@@ -24,13 +24,13 @@ WEIGHTED: Spec = {"type": "weighted_cascade"}
 RARE: Spec = {"type": "uniform", "value": 0.01}
 LIKELY: Spec = {"type": "uniform", "value": 0.1}
 DRIVEN: list[Spec] = [
-    {"type": "linear_friendship", "alpha": 0.1, "beta": -5},
+    {"type": "linear_friendship", "alpha": 0.5, "beta": -5},
     {"type": "linear_friendship", "alpha": 1, "beta": -5},
     {"type": "complex_contagion", "probability": RARE, "alpha": 0.0001, "beta": 7},
     {"type": "general", "probability": RARE, "external_rate": 0.001},
     {"type": "general", "probability": WEIGHTED},
 ]
-WARNINGS = {"echo": "echo", "triangle": "triangles", "leaves the seeds": "long odds"}
+WARNINGS = {"echo": "echo", "triangle": "triangles", "die out": "long odds", "`alpha`": "alpha"}
 
 
 def seed_sets(graph: Graph) -> dict[str, Integers]:

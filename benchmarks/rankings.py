@@ -3,10 +3,12 @@
 Times are for the scores; putting them in order is shown on a line of its own.
 """
 
+import math
 import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
+from itertools import product
 
 import igraph
 import networkit
@@ -19,7 +21,7 @@ from app.analytics.centrality.measures import AnyMeasure
 from app.analytics.forecast.analysis import AnyDynamics
 from app.analytics.run import Run
 from app.arrays import Floats, frozen
-from app.graph.build import graph_from_edges, numbered_names
+from app.graph.build import merge_edges, numbered_names
 from app.graph.csr import arcs_of
 from app.graph.generators.barabasi_albert import BarabasiAlbert
 from app.graph.generators.erdos_renyi import ErdosRenyi
@@ -27,6 +29,7 @@ from app.graph.merging import Edges
 from app.graph.model import Graph
 from benchmarks.harness import EXECUTOR, best_seconds, option_parser, print_table, timed
 from benchmarks.public_graphs import public_graph
+from tests.analytics.centrality.verifiers import star_shares, vote_shares
 
 Row = Sequence[object]
 
@@ -55,7 +58,7 @@ def with_hubs(edges: int) -> Graph:
     ]
     sources, targets = np.hstack([grown.T, *spokes]).astype(np.uint32)
     weighted = Edges(sources, targets, rng.integers(1, 11, sources.size).astype(float))
-    return graph_from_edges(numbered_names(nodes), weighted, False, "first").graph
+    return merge_edges(weighted, nodes, False, "first").to_graph(numbered_names(nodes))
 
 
 def unweighted(graph: Graph) -> Graph:
@@ -97,7 +100,7 @@ def step_seconds(graph: Graph, kind: str) -> float:
 
 def against_a_product(name: str, graph: Graph) -> Iterator[Row]:
     matrix, vector = matrix_of(graph), np.random.default_rng(1).random(graph.node_count)
-    product = best_seconds(lambda: matrix @ vector, 5)
+    multiplying = best_seconds(lambda: matrix @ vector, 5)
     games = {"shapley_degree": 3, "shapley_threshold": 3}
     games |= {"shapley_weighted_threshold": 30} if graph.weighted else {}
     times = [
@@ -108,7 +111,7 @@ def against_a_product(name: str, graph: Graph) -> Iterator[Row]:
     ordering = partial(Ranking.of, score(graph, "shapley_degree"))
     times += [("putting scores in order", best_seconds(ordering), None)]
     for work, seconds, most in times:
-        yield name, work, 1000 * seconds, 1000 * product, seconds / product, most
+        yield name, work, 1000 * seconds, 1000 * multiplying, seconds / multiplying, most
 
 
 def against_the_paper() -> Iterator[Row]:
@@ -153,10 +156,29 @@ def against_peers(name: str, graph: Graph, sources: int | None) -> Iterator[Row]
     yield name, work, *times, min(times[1:]) / times[0]
 
 
+def vote_errors() -> Iterator[Row]:
+    """Game 5's approximate shares of one target, against a count of all coalitions."""
+    rng = np.random.default_rng(0)
+    draws = {
+        "even, 1 to 3": lambda size: rng.integers(1, 4, size),
+        "even, 1 to 30": lambda size: rng.integers(1, 31, size),
+        "geometric": lambda size: rng.geometric(0.4, size),
+        "Zipf": lambda size: np.minimum(rng.zipf(2, size), 300),
+        "log-normal": lambda size: np.ceil(5 * rng.lognormal(0, 1.3, size)).astype(int),
+    }
+    for name, draw in draws.items():
+        worst = []
+        for degree, share, _ in product((13, 20, 50), (0.03, 0.15, 0.5, 0.85), range(12)):
+            weights = draw(degree).tolist()
+            needed = max(2, math.ceil(share * sum(weights)))
+            worst.append(np.abs(star_shares(weights, needed) - vote_shares(weights, needed)).max())
+        yield name, len(worst), statistics.median(worst), max(worst)
+
+
 def main() -> None:
     parser = option_parser(__doc__)
     parser.add_argument("--edges", type=int, nargs="*", default=[1_000_000, 10_000_000])
-    parts = ["product", "paper", "peers"]
+    parts = ["product", "paper", "peers", "votes"]
     parser.add_argument("--only", choices=parts, nargs="+", default=parts)
     options = parser.parse_args()
     networkit.setNumberOfThreads(EXECUTOR.threads)
@@ -194,6 +216,12 @@ def main() -> None:
             f"Seconds against igraph (one thread) and NetworKit ({EXECUTOR.threads}, as ours)",
             ["Graph", "Work", "Ours", "igraph", "NetworKit", "Times the faster"],
             peer_rows(),
+        )
+    if "votes" in options.only:
+        print_table(
+            "Game 5 beyond 12 unequal in-arcs: the largest error among a target's shares",
+            ["Weights", "Targets", "Median", "Worst"],
+            vote_errors(),
         )
 
 

@@ -22,7 +22,7 @@ from app.analytics.thresholds import (
 from app.arrays import Floats, frozen
 from app.graph.model import Graph
 
-_SECONDS_PER_ARC = 2e-8
+_SECONDS_PER_ARC = 6e-8
 
 
 class ShapleyWeightedThreshold(Measure):
@@ -40,7 +40,7 @@ class ShapleyWeightedThreshold(Measure):
         check_threshold(graph, self.threshold)
 
     def cost_on(self, graph: Graph) -> Cost:
-        per_arc = _SECONDS_PER_ARC if graph.weighted else _SECONDS_PER_ARC / 8
+        per_arc = _SECONDS_PER_ARC if graph.weighted else _SECONDS_PER_ARC / 16
         per_node = per_arc * (4 + graph.arc_count / graph.node_count)
         return Workload(graph, graph.node_count, per_node).cost(1, 0, None)
 

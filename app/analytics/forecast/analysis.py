@@ -9,6 +9,7 @@ from pydantic import Field
 
 from app.analytics.base import Analysis, Cost, Outcome, Ranking
 from app.analytics.fields import NodeList, Steps, examples_of
+from app.analytics.forecast.cautions import Forecast
 from app.analytics.forecast.message_passing import MessagePassing
 from app.analytics.forecast.unified import (
     ComplexContagion,
@@ -99,7 +100,7 @@ class ForecastAnalysis(Analysis):
                 f"The forecast was still changing after {OPEN_ENDED_STEPS:,} steps, and ends "
                 "there; set `steps` to look further."
             )
-        self.dynamics.warn(run, seeds, active)
+        self.dynamics.warn(run, Forecast(seeds, by_step, active))
         return Outcome(ForecastResult(by_step=by_step, stopped_by=ending), Ranking.of(active))
 
     def _last_step(self) -> int:

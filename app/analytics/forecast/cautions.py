@@ -1,96 +1,135 @@
-"""The signs that a forecast is far off, each as a warning that names the way out."""
+"""The signs that a forecast is far off, each as a warning that names the way out.
+
+The limits were set against simulations of public graphs; docs/forecast.md shows what they catch.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from app.analytics.probabilities import Scheme, uniform_draws
 from app.analytics.run import Run
 from app.arrays import Floats, Integers, Nodes
-from app.graph.csr import arcs_of
-from app.graph.model import Adjacency, Arcs, Graph
+from app.graph.model import Graph
 
-_ARCS_SAMPLED = 4000
+_ARCS_SAMPLED = 8000
 _TWO_WAY_SHARE = 0.1
-_TRIANGLE_SHARE = 0.1
+_RETURNS = 0.25
+_SHORT_CUT_CHANCE = 0.02
 _EXCESS_SHARE = 0.05
+_FEW_NODES = 10
+_OUTBREAK_GROWTH = 20
+_SIMULATE = "read it as an upper bound, or run a `spread` analysis"
 
 
-def warn_of_echo(run: Run, way_out: str) -> None:
+@dataclass(frozen=True)
+class Forecast:
+    seeds: Nodes
+    by_step: list[float]
+    active: Floats
+
+
+def warn_of_echo(run: Run) -> None:
     graph = run.graph
-    sources, targets = _sampled_arcs(graph)
-    share = _has_arcs(graph, targets, sources).sum() / max(sources.size, 1)
+    sources, arcs = _sampled_arcs(graph, np.ones(graph.node_count))
+    share = np.sum(_find_arcs(graph, _ends(graph, arcs), sources) >= 0) / max(arcs.size, 1)
     if share >= _TWO_WAY_SHARE:
         run.warn(
             f"About {share:.0%} of this graph's arcs run both ways. These dynamics let influence "
-            "echo back over such edges, and can overestimate the spread several times over; "
-            f"{way_out}."
+            "echo back over such edges, and can overestimate the spread several times over; use "
+            "`message_passing`, which has no echo."
         )
 
 
-def warn_of_triangles(run: Run) -> None:
-    """Of the paths u → v → w, how many have the short cut u → w?"""
-    offsets = run.graph.outgoing.offsets
-    sources, middles = _sampled_arcs(run.graph)
+def warn_of_repeated_echo(run: Run, probability: Scheme, tries: float) -> None:
+    """How often would influence come back along an arc that is tried `tries` times?"""
+    graph, chances = run.graph, probability.outgoing(run.graph)
+    sources, arcs = _sampled_arcs(graph, np.ones(graph.node_count))
+    back = _find_arcs(graph, _ends(graph, arcs), sources)
+    if tries * _mean(chances[back] * (back >= 0), chances[arcs]) >= _RETURNS:
+        run.warn(
+            "Influence is likely to echo back over this graph's two-way edges within these steps, "
+            "and these dynamics count it again, which can double the spread; trust only the "
+            "first few steps."
+        )
+
+
+def warn_of_triangles(run: Run, probability: Scheme, forecast: Forecast) -> None:
+    """Where u is in doubt and passes influence u → v → w, how likely is u → w to pass it too?"""
+    graph, chances = run.graph, probability.outgoing(run.graph)
+    offsets = graph.outgoing.offsets
+    sources, arcs = _sampled_arcs(graph, forecast.active * (1 - forecast.active))
+    middles = _ends(graph, arcs)
     degrees = offsets[middles + 1] - offsets[middles]
-    onward = offsets[middles] + (uniform_draws(0, "onward", middles.size) * degrees).astype(int)
-    sources, ends = sources[degrees > 0], _targets_of(run.graph, onward[degrees > 0])
-    share = _has_arcs(run.graph, sources, ends).sum() / max(np.sum(sources != ends), 1)
-    if share >= _TRIANGLE_SHARE:
+    onward = offsets[middles] + (uniform_draws(0, "onward", arcs.size) * degrees).astype(int)
+    onward[degrees == 0] = 0
+    flows = chances[arcs] * degrees * chances[onward] * (_ends(graph, onward) != sources)
+    short_cuts = _find_arcs(graph, sources, _ends(graph, onward))
+    if _mean(chances[short_cuts] * (short_cuts >= 0), flows) >= _SHORT_CUT_CHANCE:
         run.warn(
-            f"About {share:.0%} of this graph's two-arc paths close a triangle. Message passing "
-            "counts influence that goes round one twice, so it overestimates here; read it as an "
-            "upper bound, or run a `spread` analysis."
+            "This cascade runs through many triangles of likely arcs. Message passing takes their "
+            f"two routes as independent, and so overestimates the spread; {_SIMULATE}."
         )
 
 
-def warn_of_long_odds(run: Run, probability: Scheme, seeds: Nodes, active: Floats) -> None:
+def warn_of_long_odds(run: Run, probability: Scheme, forecast: Forecast) -> None:
+    if _outruns_its_start(run.graph, probability, forecast) or _starts_slowly(run.graph, forecast):
+        run.warn(
+            "This outbreak hangs on a few early activations and may well die out, but these "
+            "dynamics follow it as if it were sure to take off, which can overestimate the spread "
+            f"several times over; {_SIMULATE}."
+        )
+
+
+def _outruns_its_start(graph: Graph, probability: Scheme, forecast: Forecast) -> bool:
     """No node can be likelier to turn active than the cascade is to leave the seeds at all."""
-    seeded = np.zeros(active.size, bool)
-    seeded[seeds] = True
-    contained = 1.0
-    for sources, targets, weights in map(arcs_of, run.graph.outgoing_pieces()):
-        arcs = np.flatnonzero(seeded[sources])
-        arcs = arcs[~seeded[targets[arcs]]]
-        leaving = Arcs(sources[arcs], targets[arcs], weights[arcs] if weights.size else weights)
-        contained *= float(np.prod(1 - probability.of_arcs(run.graph, leaving)))
-    takes_off = 1 - contained
-    excess = np.maximum(active[~seeded] - takes_off, 0).sum()
-    if excess > _EXCESS_SHARE * active.sum():
-        run.warn(
-            f"The cascade leaves the seeds with a chance of only {takes_off:.2g}, but these "
-            "dynamics follow an outbreak as if it were sure to start, and so overestimate the "
-            "spread; run a `spread` analysis."
-        )
+    offsets, neighbors, _ = graph.incoming
+    seeded = np.zeros(graph.node_count, bool)
+    seeded[forecast.seeds] = True
+    arcs = np.flatnonzero(seeded[neighbors])
+    leaving = arcs[~seeded[np.searchsorted(offsets, arcs, side="right") - 1]]
+    takes_off = 1 - np.prod(1 - probability.incoming(graph)[leaving])
+    excess = np.maximum(forecast.active[~seeded] - takes_off, 0).sum()
+    return bool(excess > _EXCESS_SHARE * forecast.by_step[-1])
 
 
-def _sampled_arcs(graph: Graph) -> tuple[Integers, Integers]:
-    draws = uniform_draws(0, "arcs", _ARCS_SAMPLED if graph.arc_count else 0)
-    arcs = (draws * graph.arc_count).astype(np.int64)
-    return np.searchsorted(graph.outgoing.offsets, arcs, "right") - 1, _targets_of(graph, arcs)
+def _starts_slowly(graph: Graph, forecast: Forecast) -> bool:
+    """Whether a large outbreak grows out of a trickle. That is harmless on a tree, or when sure."""
+    gains = np.diff(forecast.by_step)
+    if graph.edge_count < graph.node_count or not gains.size or not (forecast.active % 1).any():
+        return False
+    trickle = gains[: gains.argmax() + 1].min()
+    grows = gains.max() > 2 * trickle and gains.sum() > _OUTBREAK_GROWTH * max(trickle, 1)
+    return bool(grows and trickle < _FEW_NODES)
 
 
-def _targets_of(graph: Graph, arcs: Integers) -> Integers:
-    targets, first = np.empty_like(arcs), 0
-    for _, neighbors, _ in graph.outgoing_pieces():
-        inside = (first <= arcs) & (arcs < first + neighbors.size)
-        targets[inside] = neighbors[arcs[inside] - first]
-        first += neighbors.size
-    return targets
+def _mean(values: Floats, weights: Floats) -> float:
+    return float((values * weights).sum() / max(weights.sum(), 1e-300))
 
 
-def _has_arcs(graph: Graph, sources: Integers, targets: Integers) -> Integers:
-    found = [_search_rows(piece, sources, targets) for piece in graph.outgoing_pieces()]
-    return np.asarray(np.sum(found, axis=0))
+def _ends(graph: Graph, arcs: Integers) -> Integers:
+    return graph.outgoing.neighbors[arcs].astype(np.int64)
 
 
-def _search_rows(adjacency: Adjacency, sources: Integers, targets: Integers) -> Integers:
-    """Binary search in each source's row, all at once."""
-    offsets, neighbors, _ = adjacency
+def _sampled_arcs(graph: Graph, source_weights: Floats) -> tuple[Integers, Integers]:
+    """Sources and their arcs, each arc as likely as its source's weight."""
+    degrees = graph.outgoing.degrees()
+    running = np.cumsum(source_weights * degrees)
+    count = _ARCS_SAMPLED if running[-1] > 1e-300 else 0
+    sources = np.searchsorted(running, uniform_draws(0, "sources", count) * running[-1], "right")
+    places = (uniform_draws(0, "arcs", count) * degrees[sources]).astype(np.int64)
+    return sources, graph.outgoing.offsets[sources] + places
+
+
+def _find_arcs(graph: Graph, sources: Integers, targets: Integers) -> Integers:
+    """Each pair's arc, or −1: a binary search in each source's row, all at once."""
+    offsets, neighbors, _ = graph.outgoing
     low, high = offsets[sources], offsets[sources + 1]
-    found = np.zeros(sources.size, np.int64)
+    found = np.full(sources.size, -1, np.int64)
     while (searching := low < high).any():
         middle = (low + high) // 2
         there = neighbors[np.minimum(middle, neighbors.size - 1)]
-        found |= searching & (there == targets)
+        found = np.where(searching & (there == targets), middle, found)
         low = np.where(searching & (there < targets), middle + 1, low)
         high = np.where(there >= targets, middle, high)
     return found

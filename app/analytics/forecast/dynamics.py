@@ -7,10 +7,11 @@ from typing import ClassVar
 from pydantic import Field
 
 from app.analytics.base import Cost, Method
+from app.analytics.forecast.cautions import Forecast
 from app.analytics.probabilities import Probability, WeightedCascade
 from app.analytics.run import Run
 from app.analytics.sweeps import sweep_seconds
-from app.arrays import Floats, Nodes
+from app.arrays import Floats
 from app.graph.model import Graph
 
 
@@ -32,8 +33,8 @@ class Dynamics(Method):
     def evolve(self, run: Run, seeded: Floats) -> Iterator[Floats]:
         """Each node's chance of being active by step 1, 2, …, without end."""
 
-    def warn(self, run: Run, seeds: Nodes, active: Floats) -> None:
-        """Say so where the forecast `active` is known to be far off."""
+    def warn(self, run: Run, forecast: Forecast) -> None:
+        """Say so where the forecast is known to be far off."""
 
 
 class ArcDynamics(Dynamics):

@@ -22,7 +22,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from app.analytics.base import Cost
-from app.analytics.forecast.cautions import warn_of_long_odds, warn_of_triangles
+from app.analytics.forecast.cautions import Forecast, warn_of_long_odds, warn_of_triangles
 from app.analytics.forecast.dynamics import ArcDynamics
 from app.analytics.probabilities import Scheme
 from app.analytics.run import Run
@@ -60,9 +60,9 @@ class MessagePassing(ArcDynamics):
             earlier_messages, messages = messages, [answer[1] for answer in answers]
             yield 1 - spared
 
-    def warn(self, run: Run, seeds: Nodes, active: Floats) -> None:
-        warn_of_triangles(run)
-        warn_of_long_odds(run, self.probability, seeds, active)
+    def warn(self, run: Run, forecast: Forecast) -> None:
+        warn_of_triangles(run, self.probability, forecast)
+        warn_of_long_odds(run, self.probability, forecast)
 
 
 def _pass_block(

@@ -12,17 +12,23 @@ from pydantic import Field
 
 from app.analytics.base import Cost
 from app.analytics.fields import MAX_STEPS, Chance
-from app.analytics.forecast.cautions import warn_of_echo, warn_of_long_odds
+from app.analytics.forecast.cautions import (
+    Forecast,
+    warn_of_echo,
+    warn_of_long_odds,
+    warn_of_repeated_echo,
+)
 from app.analytics.forecast.dynamics import ArcDynamics, Dynamics
 from app.analytics.forecast.unified_steps import cascade_step, friendship_step, pairwise_step
 from app.analytics.probabilities import Scheme
 from app.analytics.run import Run
 from app.analytics.sweeps import Bounds, row_bounds, row_sums, side_of, sweep, sweep_seconds
-from app.arrays import Floats, Nodes, frozen
+from app.arrays import Floats, frozen
 from app.graph.model import Graph
 
 Coefficient = Annotated[float, Field(ge=-1e12, le=1e12)]
 Scale = Annotated[float, Field(ge=0)]
+_GENTLE_ALPHA = 0.5
 _SCHEDULE = Field(min_length=1, max_length=MAX_STEPS)
 _BY_STEP = "A list gives step 1 first, and its last value holds from then on."
 
@@ -42,16 +48,16 @@ class IndependentCascadeDynamics(ArcDynamics):
             fresh = active - before
             yield active
 
-    def warn(self, run: Run, seeds: Nodes, active: Floats) -> None:
-        warn_of_echo(run, "use `message_passing`, which has no echo")
-        warn_of_long_odds(run, self.probability, seeds, active)
+    def warn(self, run: Run, forecast: Forecast) -> None:
+        warn_of_echo(run)
+        warn_of_long_odds(run, self.probability, forecast)
 
 
 class LinearFriendship(Dynamics):
     """At each step a node turns active with chance logistic(α·active in-neighbours + β)."""
 
     type: Literal["linear_friendship"] = "linear_friendship"
-    alpha: Coefficient = Field(1.0, description="The log-odds that each active in-neighbour adds.")
+    alpha: Coefficient = Field(0.5, description="The log-odds that each active in-neighbour adds.")
     beta: Coefficient = Field(-5.0, description="The log-odds with no active in-neighbour.")
 
     def cost_on(self, graph: Graph, steps: int) -> Cost:
@@ -66,19 +72,36 @@ class LinearFriendship(Dynamics):
             active = sweep(run, partial(step, active=active), bounds)
             yield active
 
+    def warn(self, run: Run, forecast: Forecast) -> None:
+        if abs(self.alpha) > _GENTLE_ALPHA and len(forecast.by_step) > 2:
+            run.warn(
+                "These dynamics take a node's expected number of active neighbours for its actual "
+                f"number, which can be far off with `alpha` beyond ±{_GENTLE_ALPHA:g}; only the "
+                "first step is exact."
+            )
+
 
 class _PairwiseDynamics(ArcDynamics):
     """An active node tries its neighbours at every step, and all nodes feel one pressure."""
 
+    def scale(self, step: int) -> float:
+        """What multiplies each arc's chance at this step."""
+        return 1.0
+
     @abstractmethod
-    def scale_and_pressure(self, step: int, active: Floats) -> tuple[float, float]:
-        """What multiplies p at this step, and its r."""
+    def pressure(self, step: int, active: Floats) -> float: ...
+
+    def warn(self, run: Run, forecast: Forecast) -> None:
+        tries = sum(map(self.scale, range(1, len(forecast.by_step))))
+        # An echo takes three steps: to a node, on to its neighbour, and back.
+        if len(forecast.by_step) > 3:
+            warn_of_repeated_echo(run, self.probability, tries)
 
     def evolve(self, run: Run, seeded: Floats) -> Iterator[Floats]:
         bounds = row_bounds(run.graph.incoming)
         active, unmoved = seeded, 1.0
         for step in count(1):
-            scale, pressure = self.scale_and_pressure(step, active)
+            scale, pressure = self.scale(step), self.pressure(step, active)
             task = partial(
                 _pairwise_block,
                 probability=self.probability,
@@ -100,8 +123,8 @@ class ComplexContagion(_PairwiseDynamics):
     )
     beta: Coefficient = Field(10.0, description="The β of that chance; higher is rarer.")
 
-    def scale_and_pressure(self, step: int, active: Floats) -> tuple[float, float]:
-        return 1.0, math.exp(min(0.0, self.alpha * float(active.sum()) - self.beta))
+    def pressure(self, step: int, active: Floats) -> float:
+        return math.exp(min(0.0, self.alpha * float(active.sum()) - self.beta))
 
 
 class GeneralDynamics(_PairwiseDynamics):
@@ -118,8 +141,11 @@ class GeneralDynamics(_PairwiseDynamics):
     def scheduled_steps(self) -> int:
         return max(np.size(self.pairwise_scale), np.size(self.external_rate))
 
-    def scale_and_pressure(self, step: int, active: Floats) -> tuple[float, float]:
-        return _at(self.pairwise_scale, step), _at(self.external_rate, step)
+    def scale(self, step: int) -> float:
+        return _at(self.pairwise_scale, step)
+
+    def pressure(self, step: int, active: Floats) -> float:
+        return _at(self.external_rate, step)
 
 
 def _at(schedule: float | tuple[float, ...], step: int) -> float:

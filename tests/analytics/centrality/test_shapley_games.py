@@ -8,7 +8,13 @@ import pytest
 
 from app.analytics.thresholds import RandomThreshold, count_thresholds, weight_thresholds
 from app.errors import InvalidInputError
-from tests.analytics.centrality.verifiers import rank, scores, shapley_values, vote_shares
+from tests.analytics.centrality.verifiers import (
+    rank,
+    scores,
+    shapley_values,
+    star_shares,
+    vote_shares,
+)
 from tests.support.graphs import arcs_of, make_graph, random_graph
 
 NODES = 8
@@ -125,13 +131,6 @@ def test_random_thresholds_run_from_one_to_one_past_the_degree():
     drawn = count_thresholds(ring, RandomThreshold())
     assert set(drawn) == {1, 2, 3}
     assert not np.array_equal(drawn, count_thresholds(ring, RandomThreshold(seed=1)))
-
-
-def star_shares(weights, needed):
-    star = make_graph([(leaf, "t", weight) for leaf, weight in enumerate(weights)], nodes=["t"])
-    found = scores(star, "shapley_weighted_threshold", threshold=needed)
-    found[1:] -= 1
-    return found
 
 
 @pytest.mark.parametrize("degree", range(1, 13))

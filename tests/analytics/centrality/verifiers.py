@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from tests.support.analyses import analyse
-from tests.support.graphs import arcs_of
+from tests.support.graphs import arcs_of, make_graph
 
 
 def rank(graph, kind, random_seed=1, threads=2, **options):
@@ -47,6 +47,14 @@ def shapley_values(player_count, worth):
         ],
         float,
     )
+
+
+def star_shares(weights, needed):
+    """What game 5 gives one target and its in-neighbours, of that target's worth."""
+    star = make_graph([(leaf, "t", weight) for leaf, weight in enumerate(weights)], nodes=["t"])
+    found = scores(star, "shapley_weighted_threshold", threshold=needed)
+    found[1:] -= 1
+    return found
 
 
 def vote_shares(weights, needed):

@@ -216,16 +216,30 @@ def test_the_echo_is_warned_of_where_edges_run_both_ways():
     assert not forecast(two_way, "message_passing").warnings
 
 
-def test_message_passing_warns_of_triangles():
-    graph = make_graph([(u, v, 0.3) for u, v in nx.ring_of_cliques(10, 6).edges], False)
-    assert "triangle" in forecast(graph, "message_passing").warnings[0]
+def test_repeated_tries_warn_of_the_echo_only_where_it_is_likely():
+    for chance, directed, warns in (0.3, False, True), (0.01, False, False), (0.3, True, False):
+        found = forecast(random_tree(1, 30, directed, (chance,)), "general", steps=10)
+        assert any("echo" in warning for warning in found.warnings) == warns
+
+
+def test_steep_friendship_is_warned_of():
+    assert "alpha" in forecast(PATH, "linear_friendship", steps=5, alpha=2).warnings[0]
+    assert not forecast(PATH, "linear_friendship", steps=5).warnings
+
+
+@pytest.mark.parametrize(("chance", "warns"), [(0.15, True), (0.005, False)])
+def test_message_passing_warns_of_triangles_of_likely_arcs(chance, warns):
+    graph = make_graph([(u, v, chance) for u, v in nx.ring_of_cliques(10, 6).edges], False)
+    found = forecast(graph, "message_passing")
+    assert any("triangle" in warning for warning in found.warnings) == warns
 
 
 def test_an_unlikely_outbreak_is_warned_of():
-    crowd = [(u + 1, v + 1, 0.5) for u, v in nx.random_regular_graph(6, 500, seed=1).edges]
-    found = forecast(make_graph([(0, 1, 0.01), *crowd], False), "message_passing")
-    assert "only 0.01" in found.warnings[0]
-    assert not forecast(make_graph([(0, 1, 1), *crowd], False), "message_passing").warnings
+    crowd = [(u, v, 0.5) for u, v in nx.random_regular_graph(6, 500, seed=1).edges]
+    graph = make_graph([("far", 0, 0.01), ("near", 0, 1), *crowd], False)
+    for seeds in ["far"], ["near"]:
+        assert "may well die out" in forecast(graph, "message_passing", seeds).warnings[0]
+    assert not forecast(graph, "message_passing", map(str, range(20))).warnings
 
 
 def test_bad_requests_are_refused():
