@@ -1,21 +1,20 @@
 """Decides which columns of a table hold an edge's ends, weight, label and direction."""
 
 from collections.abc import Sequence
-from itertools import combinations
 from typing import NamedTuple
 
 from app.errors import InvalidInputError, quoted
 from app.graph.readers import vocabulary
 from app.graph.readers.context import listed
-from app.graph.readers.numbers import are_dates, are_timestamps, is_number
+from app.graph.readers.numbers import are_dates, are_elapsed_times, are_timestamps, is_number
 from app.graph.readers.options import NONE, ReadOptions
+from app.graph.readers.other_shapes import NAME_ENDS, refuse_other_shapes
 from app.graph.readers.table import Table
 from app.graph.readers.vocabulary import is_called, mentions, named_ends, twin_order
 
-DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
+DIRECTIONS = {"directed": True, "undirected": False, "mutual": False, "->": True, "--": False}
 
 _NOT_ENDS = vocabulary.WEIGHT | vocabulary.WEIGHT_LIKE | vocabulary.INDEX | vocabulary.LABEL
-_NAME_ENDS = "set `source_column` and `target_column`"
 
 
 class EdgeColumns(NamedTuple):
@@ -79,6 +78,7 @@ def _choose_ends(table: Table, given: dict[str, int], free: list[int]) -> tuple[
     named = named_ends(table.names or [])
     if named and source is None and target is None and set(named) <= set(free):
         _refuse_twins(table, named)
+        _note_header_as_ids(table, named)
         return named
     candidates = [at for at in named or () if at in free and (source, target) != (None, None)]
     candidates = candidates or _end_candidates(table, free)
@@ -86,10 +86,10 @@ def _choose_ends(table: Table, given: dict[str, int], free: list[int]) -> tuple[
         first = table.names or table.sample[0].cells
         raise InvalidInputError(
             f"An edge needs two columns of nodes, and the table begins {listed(first)}; set "
-            f"`delimiter` if it was split wrongly, or {_NAME_ENDS}."
+            f"`delimiter` if it was split wrongly, or {NAME_ENDS}."
         )
     if source is None and target is None:
-        _refuse_other_shapes(table, candidates)
+        refuse_other_shapes(table, candidates)
         if table.names and twin_order(*(table.names[at] for at in candidates[:2])) < 0:
             candidates[:2] = candidates[1::-1]
     source = candidates.pop(0) if source is None else source
@@ -98,10 +98,21 @@ def _choose_ends(table: Table, given: dict[str, int], free: list[int]) -> tuple[
         follows = any("follow" in name.casefold() for name in table.names or ())
         table.context.note(
             f"Edges were read from {table.describe(source)} to {table.describe(target)}; "
-            f"{_NAME_ENDS} if that is wrong"
+            f"{NAME_ENDS} if that is wrong"
             + (", or `reverse=true` if the first follows the second." if follows else ".")
         )
     return source, target
+
+
+def _note_header_as_ids(table: Table, ends: tuple[int, int]) -> None:
+    """In a network of words, the first edge may well be `from to`."""
+    names = {table.name_of(column) for column in ends}
+    guessed = table.context.options.header is None and table.context.resolved.get("header")
+    if guessed and any(len(names & {row.cell(at) for at in ends}) == 1 for row in table.sample):
+        table.context.note(
+            f"{listed(sorted(names))} were read as column names, though they also occur as ids; "
+            "set `header=false` if they are an edge."
+        )
 
 
 def _refuse_twins(table: Table, columns: Sequence[int]) -> None:
@@ -116,10 +127,11 @@ def _refuse_twins(table: Table, columns: Sequence[int]) -> None:
 
 def _end_candidates(table: Table, free: list[int]) -> list[int]:
     filled = [at for at in free if table.values(at) and not are_dates(table.values(at))]
+    filled = [at for at in filled if not _holds_directions(table, at)]
     if table.names is None:
         return filled
     names = table.names
-    filled = [at for at in filled if not _is_index(table, at) and not _holds_directions(table, at)]
+    filled = [at for at in filled if not _is_index(table, at)]
     filled = [at for at in filled if not is_called(names[at], _NOT_ENDS)]
     filled = [at for at in filled if not mentions(names[at], vocabulary.TIME)]
     if len(filled) > 2:
@@ -134,54 +146,6 @@ def _is_index(table: Table, column: int) -> bool:
     name = table.names[column]
     unnamed = not name or name.startswith(vocabulary.PANDAS_INDEX)
     return unnamed or (table.width > 2 and name in ("X", "#", "...1") and table.counts_rows(column))
-
-
-def _refuse_other_shapes(table: Table, candidates: list[int]) -> None:
-    """Matrices, adjacency lists and names that fell apart all have two first columns too."""
-    rows, width = table.sample, table.width
-    if _is_matrix(table):
-        raise InvalidInputError(
-            "The table looks like an adjacency matrix; save it with one edge a row or as Matrix "
-            f"Market, or {_NAME_ENDS} if it is a list of edges."
-        )
-    if table.grid.spaced and table.names is None:
-        shortest = min(rows, key=lambda row: len(row.cells))
-        longest = max(rows, key=lambda row: len(row.cells))
-        optional_weight = width == 3 and all(map(is_number, table.values(2)))
-        if 1 < len(shortest.cells) < width and not optional_weight:
-            raise InvalidInputError(
-                f"Line {shortest.line} has {len(shortest.cells)} fields and line {longest.line} "
-                f"has {width}, so names hold spaces or this is no list of edges; write one edge "
-                f"a line with such names in quotes, or {_NAME_ENDS}."
-            )
-    values = {at: set(table.values(at)) for at in candidates[:8]}
-    first, second = candidates[:2]
-    timed = are_timestamps(table.values(first)) and not are_timestamps(table.values(second))
-    if values[first] & values[second]:
-        return
-    for one, other in combinations(values, 2):
-        shared = values[one] & values[other]
-        if len(shared) > 1 and (timed or table.names or not all(map(is_number, shared))):
-            raise InvalidInputError(
-                f"It is not clear which columns hold the nodes: {table.describe(one)} shares ids "
-                f"with {table.describe(other)}, but {table.describe(first)} shares none with "
-                f"{table.describe(second)}; {_NAME_ENDS}."
-            )
-
-
-def _is_matrix(table: Table) -> bool:
-    rows = table.sample
-    if table.names and len(rows) > 1:
-        firsts = [row.cells[0] for row in rows]
-        numeric = all(is_number(cell) for row in rows for cell in row.cells[1:] if cell)
-        return numeric and table.width > 2 and table.names[1 : len(rows) + 1] == firsts
-    if table.width < 3 or len(rows) != table.width:
-        return False
-    cells = [cell for row in rows for cell in row.cells]
-    if len(cells) != table.width**2 or not all(map(is_number, cells)):
-        return False
-    zero_diagonal = all(not row.cells[at].strip("0.") for at, row in enumerate(rows))
-    return zero_diagonal or table.width > 4
 
 
 def _called(table: Table, free: list[int], words: frozenset[str]) -> list[int]:
@@ -208,7 +172,7 @@ def _guess_weight(table: Table, free: list[int], last_end: int) -> int | None:
     numbers = sum(is_number(value) or value.lower() in ("nan", "inf") for value in values)
     if not values or 2 * numbers < len(values):
         return None
-    if table.names is None and are_timestamps(values):
+    if table.names is None and (are_timestamps(values) or are_elapsed_times(values)):
         table.context.note(
             f"The values of {described} look like times, and were not read as weights; set "
             f"`weight_column={column + 1}` if they are weights."

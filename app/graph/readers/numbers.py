@@ -47,6 +47,15 @@ def are_timestamps(texts: list[str]) -> bool:
     return any(low <= min(values) and max(values) <= high for low, high in _MOMENTS)
 
 
+def are_elapsed_times(texts: list[str]) -> bool:
+    """Whole numbers that only ever rise, far and unevenly, as a log's clock does."""
+    if not all(text.isdecimal() and len(text) < 19 for text in texts):
+        return False
+    values = np.array([int(text) for text in texts])
+    steps = np.diff(values)
+    return bool(np.unique(steps).size >= 10 and steps.min() >= 0 and values[-1] >= 1000)
+
+
 def evident_mark(texts: Iterable[str]) -> DecimalMark | None:
     """The decimal mark, if some value allows only one."""
     for text in texts:

@@ -28,6 +28,7 @@ REMARK = re.compile(r"[ \t]*(?:[#%]+(?:[ \t]|[-=*]{3}|$)|```)")
 """A line that is a comment even where ids may begin with `#` or `%`; or a code fence."""
 
 TRAILING_COMMENT = re.compile(r'[ \t]#(?:[ \t][^"]*)?$')
+_QUOTED_THEN_SPACES = re.compile(r'("(?:[^"]|"")*+")(?: +(?=[,;|\t]))?')
 _THREADS = 2
 _SPARE_COLUMNS = 8
 
@@ -72,6 +73,8 @@ class Splitter:
                     if self._is_comment(piece.line + position, text):
                         continue
                     start, between_rows = position, False
+                    if '" ' in text and self.delimiter != WHITESPACE:
+                        text = _QUOTED_THEN_SPACES.sub(r"\1", text)
                 yield self._tidied(text) + "\n"
             ran_out = True
 

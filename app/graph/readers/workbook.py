@@ -9,8 +9,6 @@ from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import Any
 
-import openpyxl
-
 from app.errors import CascadenceError, InvalidInputError, quoted
 from app.graph.readers.context import Context
 from app.graph.readers.grid import HEAD_ROWS, Grid, Row, Rows, batched, trimmed_row
@@ -31,6 +29,8 @@ def recognises(source: Source) -> bool:
 
 
 def open_sheet(source: Source, context: Context, stack: ExitStack) -> Grid:
+    import openpyxl  # slow to import, and seldom needed
+
     stream = source.seekable(stack)
     with _damage_explained():
         size = sum(entry.file_size for entry in zipfile.ZipFile(stream).infolist())
