@@ -15,23 +15,34 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from app.analytics.diffusion.measure import Diffusion
 from app.analytics.diffusion.network import arcs_of
+from app.analytics.diffusion.scoring import WholeGraph, changes_at
+from app.analytics.run import Run
 from app.graph.generators.barabasi_albert import BarabasiAlbert
 from app.graph.model import Graph
 from app.graph.stored import open_graph, save_graph
-from benchmarks.harness import analyse, best_seconds, option_parser, print_table, timed
+from benchmarks.harness import EXECUTOR, analyse, best_seconds, option_parser, print_table, timed
 from benchmarks.public_graphs import public_graph
 
 PROGRAMS = ["flickr", "sir", "jackson_yariv"]
 TOP = 100
+DENSE_CASE = ("Slashdot", 0.3)
+SAMPLED = 50
+
+Case = tuple[str, float, str]
 Row = list[object]
+
+
+def with_condition(graph: Graph, share: float) -> Graph:
+    meets = np.random.default_rng(1).random(graph.node_count) < share
+    return replace(graph, attributes={"q": pa.array(meets)})
 
 
 def diffuse(graph: Graph, program: str, share: float, **options: Any) -> tuple[float, Any]:
     """The seconds that one job takes, and its report."""
-    meets = pa.array(np.random.default_rng(1).random(graph.node_count) < share)
     measure = {"type": "diffusion", "program": {"type": program, "condition": "q"}, **options}
-    cold = replace(graph, attributes={"q": meets})
+    cold = with_condition(graph, share)
     seconds, outcome = timed(lambda: analyse(cold, {"type": "centrality", "measure": measure}))
     return seconds, outcome.result.diffusion
 
@@ -41,6 +52,15 @@ def best_diffusion(graph: Graph, program: str, share: float, **options: Any) -> 
     while len(runs) < 7 and sum(seconds for seconds, _ in runs) < 1.5:
         runs.append(diffuse(graph, program, share, **options))
     return min(runs, key=lambda run: run[0])
+
+
+def estimate(graph: Graph, program: str, share: float) -> float:
+    """The seconds of a job too long to wait for: its grounding, and a sample of its trials."""
+    spec = Diffusion.model_validate({"program": {"type": program, "condition": "q"}})
+    run, recipe = Run(with_condition(graph, share), 1, EXECUTOR), WholeGraph(spec.program, "p")
+    grounding, solver = timed(lambda: recipe.solver(run.graph))
+    nodes = solver.candidates(given=True)[::SAMPLED]
+    return grounding + SAMPLED * timed(lambda: changes_at(run, recipe, nodes, given=True))[0]
 
 
 def pagerank_seconds(graph: Graph, repeats: int) -> float:
@@ -54,15 +74,19 @@ def pagerank_seconds(graph: Graph, repeats: int) -> float:
     return best_seconds(peer.pagerank, repeats)
 
 
-def exact_rows(graphs: dict[str, Graph], cases: list[tuple[str, float, str]]) -> Iterator[Row]:
+def exact_rows(graphs: dict[str, Graph], cases: list[Case], full: bool) -> Iterator[Row]:
     pageranks = {name: pagerank_seconds(graph, 7) for name, graph in graphs.items()}
     for name, share, program in cases:
-        seconds, report = best_diffusion(graphs[name], program, share)
-        filtered, pagerank = report.nodes_filtered_out, pageranks[name]
-        yield [name, f"{share:.0%}", program, filtered, seconds, pagerank, seconds / pagerank]
+        sampled = not full and (name, share) == DENSE_CASE and program != "flickr"
+        graph, pagerank = graphs[name], pageranks[name]
+        seconds = (
+            estimate(graph, program, share) if sampled else best_diffusion(graph, program, share)[0]
+        )
+        note = f"estimated from 1 node in {SAMPLED}" if sampled else None
+        yield [name, f"{share:.0%}", program, seconds, pagerank, seconds / pagerank, note]
 
 
-def coarsened_rows(graphs: dict[str, Graph], cases: list[tuple[str, float, str]]) -> Iterator[Row]:
+def coarsened_rows(graphs: dict[str, Graph], cases: list[Case]) -> Iterator[Row]:
     for name, share, program in cases:
         exact_seconds, exact = best_diffusion(graphs[name], program, share, k=TOP)
         method = {"type": "coarsened", "k": TOP}
@@ -107,12 +131,12 @@ def main() -> None:
     if {"exact", "coarsened"} & set(options.only):
         graphs = {name: public_graph(options.data, name) for name in ("wiki-Vote", "Slashdot")}
         cases = [(name, share, p) for share in (0.05, 0.3) for name in graphs for p in PROGRAMS]
-        sparse = [case for case in cases if case[:2] != ("Slashdot", 0.3)]
+        sparse = [case for case in cases if case[:2] != DENSE_CASE]
     if "exact" in options.only:
         print_table(
             "Exact diffusion centrality of every node",
-            ["Graph", "Condition", "Program", "Filtered out", "Seconds", "PageRank", "Ratio"],
-            exact_rows(graphs, cases if options.full else [*sparse, ("Slashdot", 0.3, "flickr")]),
+            ["Graph", "Condition", "Program", "Seconds", "PageRank", "Ratio", "Note"],
+            exact_rows(graphs, cases, options.full),
         )
     if "coarsened" in options.only:
         print_table(

@@ -52,13 +52,14 @@ def centralities(run: Run, recipe: Recipe) -> Floats:
     given, denied = solver.candidates(given=True), solver.candidates(given=False)
     share = given.size / max(given.size + denied.size, 1)
     scores = np.zeros(solver.initial.size)
-    scores[given] += _changes(run.part(0, share), recipe, given, given=True)
-    scores[denied] -= _changes(run.part(share, 1), recipe, denied, given=False)
+    scores[given] += changes_at(run.part(0, share), recipe, given, given=True)
+    scores[denied] -= changes_at(run.part(share, 1), recipe, denied, given=False)
     # What is left below 0 in a monotonic program is the tolerance at work.
     return np.maximum(scores, 0) if solver.plan.monotonic else scores
 
 
-def _changes(run: Run, recipe: Recipe, nodes: Nodes, given: bool) -> Floats:
+def changes_at(run: Run, recipe: Recipe, nodes: Nodes, given: bool) -> Floats:
+    """What giving or denying the property at each candidate does to the total over the rest."""
     changes, done = np.zeros(nodes.size), np.zeros(nodes.size, bool)
     visits = nodes.size * recipe.solver(run.graph).link_count
     block_size = block_count(nodes.size, min(1 + visits // _VISITS_PER_BLOCK, _MOST_BLOCKS))
@@ -82,7 +83,8 @@ def _changes(run: Run, recipe: Recipe, nodes: Nodes, given: bool) -> Floats:
                 cut_short.append(answers.size)
             changes[places[: answers.size]], done[places[: answers.size]] = answers, True
             done_count += answers.size
-        block_size = max(1, sum(cut_short) // (2 * len(cut_short) or 1))
+        if cut_short:
+            block_size = max(1, min(block_size - 1, sum(cut_short) // len(cut_short)))
     return changes
 
 

@@ -9,11 +9,12 @@ import pytest
 
 from app.analytics.blocks import ThreadExecutor
 from app.analytics.diffusion.engine.plan import Optimisations, plan_for
-from app.analytics.diffusion.programs import RuleProgram
+from app.analytics.diffusion.programs import Flickr, RuleProgram
 from app.analytics.diffusion.scoring import WholeGraph, centralities
 from app.analytics.run import Run
 from tests.analytics.diffusion.naive import Naive, TooSlowError
 from tests.analytics.diffusion.random_cases import random_case
+from tests.support.graphs import make_graph, random_edges
 
 CASES = int(os.environ.get("DIFFUSION_CASES", "300"))
 SWITCHES = [field.name for field in fields(Optimisations)]
@@ -53,3 +54,22 @@ def test_the_random_programs_take_every_path():
         kinds["stratified"] += bool(plan.lower)
     assert len(kinds) == 4
     assert min(kinds.values()) >= 10, kinds
+
+
+@pytest.mark.parametrize("weights", [(1.0,), (0.0, 0.3, 0.6, 1.0)])
+@pytest.mark.parametrize("holders", [{}, {0: 1, 1: 0.4, 70: 0.2}])
+def test_wide_trials_swept_together_agree_with_single_ones(weights, holders):
+    # Few nodes pass the property on, among themselves and to many that cannot.
+    core = random_edges(1, 60, 130, weights)
+    fringe = [(u, v, w) for u, v, w in random_edges(2, 300, 4000, weights) if int(v) >= 60]
+    attributes = {"q": dict.fromkeys(range(60), 1), "p": {2: 0, **holders}}
+    graph = make_graph(core + fringe, nodes=range(300), attributes=attributes)
+    run, program = Run(graph, 0, ThreadExecutor(1)), Flickr(condition="q", rate=0.9)
+    swept, pushed, plain = (
+        centralities(run, WholeGraph(program, "p", setting))
+        for setting in (SETTINGS[0], Optimisations(sweep_leaves=False), SETTINGS[1])
+    )
+    # The same terms in another order: the last bits show that the sweep ran.
+    assert swept.tobytes() != pushed.tobytes()
+    assert swept == pytest.approx(plain, abs=1e-6)
+    assert pushed == pytest.approx(plain, abs=1e-6)

@@ -1,17 +1,27 @@
 """The least fixed point of a monotonic, dwindling program, highest value first.
 
-No head exceeds the atoms it reads, so the highest atom in the heap is final and is passed on just
-once, as in Dijkstra's algorithm. An atom that nothing reads takes its value with no branch to
-mispredict, and skips the heap. Such programs have no sums that change.
-Kang et al. 2016, section 5.2.
+No head exceeds the atoms it reads, so the highest atom waiting is final and is passed on just
+once, as in Dijkstra's algorithm. Atoms that arrive in falling order, as all do when the arcs are
+alike, wait in a plain line instead of the heap. The scaled links into leaves, the atoms that
+nothing reads, are left to leaves.py. Such programs have no sums that change. Kang et al. 2016,
+section 5.2.
 """
 
 import numpy as np
 
 from app.analytics.diffusion.engine.hypergraph import Hypergraph
 from app.analytics.diffusion.engine.rounds import TOLERANCE, enlist, take_links, wake_readers
-from app.analytics.diffusion.engine.workspace import HEADS, HEAP, RISING, STEPS, TRAIL, Workspace
-from app.jit import inline, signed, unsigned
+from app.analytics.diffusion.engine.workspace import (
+    HEADS,
+    HEAP,
+    LINE,
+    RISING,
+    SERVED,
+    STEPS,
+    TRAIL,
+    Workspace,
+)
+from app.jit import inline, signed
 
 
 @inline
@@ -27,32 +37,22 @@ def settle_best_first(graph: Hypergraph, work: Workspace, last_step: int) -> boo
     while counts[STEPS] <= last_step:
         for place in range(take_links(graph, work, work.heads, HEADS)):
             _offer(graph, work, graph.link_targets[work.heads[place]], work.results[place])
-        if counts[HEAP] == 0:
+        served, highest = counts[SERVED], values[work.heap[1]] if counts[HEAP] else 0.0
+        if served < counts[LINE] and work.line_values[served] >= highest:
+            atom, counts[SERVED] = work.line[served], served + 1
+            if values[atom] > work.line_values[served]:
+                continue
+        elif counts[HEAP]:
+            atom = _pop(work)
+        else:
+            counts[LINE] = counts[SERVED] = 0
             return True
-        atom = _pop(work)
-        _pass_on(graph, work, atom)
+        first, end, value = graph.scaled_offsets[atom], graph.leaf_starts[atom], values[atom]
+        counts[STEPS] += 4 + signed(end - first)
+        for link in range(first, end):
+            _offer(graph, work, graph.scaled_targets[link], graph.scaled_factors[link] * value)
         wake_readers(graph, work, atom)
     return False
-
-
-@inline
-def _pass_on(graph: Hypergraph, work: Workspace, atom: np.uint32) -> None:
-    counts, values, trail, on_trail = work.counts, work.values, work.trail, work.on_trail
-    first, end = graph.scaled_offsets[atom], graph.scaled_offsets[atom + 1]
-    counts[STEPS] += 1 + signed(end - first)
-    value, length = values[atom], counts[TRAIL]
-    for link in range(first, end):
-        target, offer = graph.scaled_targets[link], graph.scaled_factors[link] * value
-        offer = 1.0 if offer > 1 else offer
-        held = values[target]
-        trail[unsigned(length)] = target
-        length += 1 - on_trail[target]
-        on_trail[target] = 1
-        if target >= graph.read_count:
-            values[target] = max(held, offer if offer > held + TOLERANCE else 0.0)
-        elif offer > held + TOLERANCE:
-            _lift(work, target, offer)
-    counts[TRAIL] = length
 
 
 @inline
@@ -64,21 +64,19 @@ def _offer(graph: Hypergraph, work: Workspace, atom: np.uint32, value: float) ->
 
 @inline
 def _raise(graph: Hypergraph, work: Workspace, atom: np.uint32, value: float) -> None:
-    enlist(work.trail, work.on_trail, work.counts, TRAIL, atom)
-    work.values[atom] = value
-    if atom < graph.read_count:
-        _lift(work, atom, value)
-
-
-@inline
-def _lift(work: Workspace, atom: np.uint32, value: float) -> None:
-    """Give an atom a higher value, and its place in the heap."""
-    heap, places, values = work.heap, work.heap_places, work.values
+    counts, heap, places, values = work.counts, work.heap, work.heap_places, work.values
+    enlist(work.trail, work.on_trail, counts, TRAIL, atom)
     values[atom] = value
-    place = signed(places[atom])
+    if atom >= graph.read_count:
+        return
+    place, length = signed(places[atom]), counts[LINE]
     if place == 0:
-        work.counts[HEAP] += 1
-        place = work.counts[HEAP]
+        # Values in the line only fall and an atom's only rise, so no atom joins it twice.
+        if length == 0 or value <= work.line_values[length - 1]:
+            work.line[length], work.line_values[length], counts[LINE] = atom, value, length + 1
+            return
+        counts[HEAP] += 1
+        place = counts[HEAP]
     while place > 1 and values[heap[place // 2]] < value:
         heap[place] = heap[place // 2]
         places[heap[place]] = place

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from app.analytics.diffusion.language.syntax import (
     Atom,
     Call,
+    Expression,
     Name,
     Rule,
     Sum,
-    factors_of,
     is_moving,
     parts_of,
 )
@@ -57,12 +57,20 @@ def conditions_of(body: Sequence[Atom], network: Network, moving: Collection[str
 def firing_conditions(rule: Rule, network: Network, moving: Collection[str]) -> Conditions:
     """Those of the body, and that no fixed factor of the head is 0."""
     conditions = conditions_of(rule.body, network, moving)
-    factors = {factor.text for factor in factors_of(rule.head) if isinstance(factor, Name)}
+    factors = _zeroing_variables(rule.head)
     for atom in rule.body:
         fixed = not atom.is_edge and not is_moving(atom, moving)
         if fixed and atom.value and atom.value.text in factors:
             conditions.restrict(atom.nodes[0].text, network.values_of(atom.predicate.text) != 0)
     return conditions
+
+
+def _zeroing_variables(expression: Expression) -> set[str]:
+    """The variables that make the expression 0, or undefined, by being 0."""
+    if isinstance(expression, Call) and expression.operator in ("*", "/"):
+        operands = expression.operands[: 1 if expression.operator == "/" else 2]
+        return set().union(*map(_zeroing_variables, operands))
+    return {expression.text} if isinstance(expression, Name) else set()
 
 
 def size_of_match(rule: Rule) -> int:

@@ -15,6 +15,8 @@ class Hypergraph(NamedTuple):
     atom_count: int
     # Scaled links, by source cell.
     scaled_offsets: Words
+    leaf_starts: Words
+    """Where each cell's links into leaves, the atoms that nothing reads, begin: they come last."""
     scaled_targets: Words
     scaled_factors: Floats
     # The scaled links into sums again, by target, counted from the first inner cell.
@@ -34,6 +36,15 @@ class Hypergraph(NamedTuple):
     code: Integers
     """Rows of (operation, operand)."""
     literals: Floats
+
+
+class Yardstick(NamedTuple):
+    """What a trial is measured against."""
+
+    values: Floats
+    """The fixed point of the network as it is."""
+    worths: Floats
+    """How much each atom counts; 0 for those of other predicates than the property."""
 
 
 class Start(NamedTuple):

@@ -94,7 +94,8 @@ class Links:
         sources = renumbered(piece[0] for piece in self._scaled)
         targets = renumbered(piece[1] for piece in self._scaled)
         factors = _joined((piece[2] for piece in self._scaled), np.float64)
-        scaled_offsets, by_source = group_by(sources, cell_count)
+        into_leaves = (targets >= read_count) & (targets < atoms.size)
+        halves, by_source = group_by(frozen(sources * np.uint32(2) + into_leaves), 2 * cell_count)
         pulse()
         terms = np.flatnonzero(targets >= atoms.size)
         term_offsets, by_sum = group_by(frozen(targets[terms] - np.uint32(atoms.size)), inner_count)
@@ -106,7 +107,8 @@ class Links:
         graph = Hypergraph(
             read_count=read_count,
             atom_count=atoms.size,
-            scaled_offsets=scaled_offsets.astype(np.uint32),
+            scaled_offsets=halves[::2].astype(np.uint32),
+            leaf_starts=halves[1::2].astype(np.uint32),
             scaled_targets=targets[by_source],
             scaled_factors=factors[by_source],
             term_offsets=term_offsets.astype(np.uint32),

@@ -23,6 +23,8 @@ class Optimisations:
     """Settle a monotonic, dwindling program with a heap."""
     resume: bool = True
     """In a monotonic program, add a node to the cached fixed point instead of starting over."""
+    sweep_leaves: bool = True
+    """Measure many wide best-first trials in one pass over the atoms that nothing reads."""
     scaled_links: bool = True
     """Multiply a product's fixed factors once, and store a multiple of one cell as an arc."""
     skip_falling: bool = True

@@ -7,14 +7,15 @@ import numpy as np
 
 from app.analytics.diffusion.engine.arithmetic import evaluate_links
 from app.analytics.diffusion.engine.grounding import Grounding, Pulse, ground
-from app.analytics.diffusion.engine.hypergraph import Start
+from app.analytics.diffusion.engine.hypergraph import Start, Yardstick
+from app.analytics.diffusion.engine.leaves import NO_LEAVES, Leaves, leaves_to_sweep
 from app.analytics.diffusion.engine.plan import Optimisations, Plan, plan_for
 from app.analytics.diffusion.engine.rounds import TOLERANCE, settle_inner_cells
 from app.analytics.diffusion.engine.trials import (
     Settling,
-    Yardstick,
     advance,
     begin,
+    complete,
     conclude,
     try_each,
 )
@@ -54,8 +55,6 @@ class Solver:
         self._scratch = scratch = _Trials.from_scratch(grounding, network, best_first)
         pulse()
         base = scratch.fixed_point(pulse)
-        resumes = plan.monotonic and optimisations.resume
-        self._giving = _Trials(grounding, base, best_first) if resumes else scratch
 
         # The property's atoms come first in the former numbering, each under its node's number.
         of_property = np.flatnonzero(grounding.atoms < network.node_count)
@@ -67,6 +66,10 @@ class Solver:
         self._yardstick = Yardstick(base.values, worths)
         moved = of_property[base.values[of_property] > 0].astype(np.uint32)
         scratch.start = scratch.start._replace(moved=moved)
+        resumes = plan.monotonic and optimisations.resume
+        sweeps = resumes and best_first and optimisations.sweep_leaves
+        leaves = leaves_to_sweep(grounding.graph, self._yardstick) if sweeps else NO_LEAVES
+        self._giving = _Trials(grounding, base, best_first, leaves) if resumes else scratch
 
         self.initial = network.values_of(problem.predicate)
         self.base = self.initial.copy()
@@ -104,8 +107,10 @@ class Solver:
 class _Trials:
     """Fixed points that set out from one state."""
 
-    def __init__(self, grounding: Grounding, start: Start, best_first: bool) -> None:
-        self.start = start
+    def __init__(
+        self, grounding: Grounding, start: Start, best_first: bool, leaves: Leaves = NO_LEAVES
+    ) -> None:
+        self.start, self._leaves = start, leaves
         self._graph = grounding.graph
         self._settling = Settling(best_first, MAX_EXTRA_ROUNDS + grounding.graph.atom_count)
         self._idle: deque[Workspace] = deque()
@@ -142,8 +147,8 @@ class _Trials:
 
     def each(self, atoms: Words, value: float, yardstick: Yardstick) -> Floats:
         work, changes = self._borrow(), np.empty(atoms.size)
-        arguments = self._graph, self.start, work, self._settling, yardstick, atoms, value
-        done = try_each(*arguments, STEPS_AT_A_TIME, changes)
+        arguments = self._graph, self.start, work, self._settling, self._leaves, yardstick
+        done = try_each(*arguments, atoms, value, STEPS_AT_A_TIME, changes)
         if done < 0:
             self._refuse_endless(work)
             return changes[: -1 - done]
@@ -158,13 +163,14 @@ class _Trials:
         ):
             self._refuse_endless(work)
             pulse()
+        complete(self._graph, work, self._settling)
         return work
 
     def _borrow(self) -> Workspace:
         try:
             return self._idle.pop()
         except IndexError:
-            return new_workspace(self._graph, self.start)
+            return new_workspace(self._graph, self.start, sweeps=self._leaves is not NO_LEAVES)
 
     def _refuse_endless(self, work: Workspace) -> None:
         if work.counts[ROUNDS] > self._settling.last_round:

@@ -10,9 +10,24 @@ from typing import NamedTuple
 import numpy as np
 
 from app.analytics.diffusion.engine.best_first import settle_best_first
-from app.analytics.diffusion.engine.hypergraph import Hypergraph, Start
+from app.analytics.diffusion.engine.hypergraph import Hypergraph, Start, Yardstick
+from app.analytics.diffusion.engine.leaves import (
+    Leaves,
+    is_wide,
+    note_in_lane,
+    push_to_leaves,
+    sweep_leaves,
+)
 from app.analytics.diffusion.engine.rounds import enlist, play_rounds
-from app.analytics.diffusion.engine.workspace import HEADS, RISING, ROUNDS, STEPS, TRAIL, Workspace
+from app.analytics.diffusion.engine.workspace import (
+    HEADS,
+    LANES,
+    RISING,
+    ROUNDS,
+    STEPS,
+    TRAIL,
+    Workspace,
+)
 from app.arrays import Floats, Words
 from app.jit import borrowing_kernel, inline, signed
 
@@ -22,41 +37,45 @@ class Settling(NamedTuple):
     last_round: int
 
 
-class Yardstick(NamedTuple):
-    """What a trial is measured against."""
-
-    values: Floats
-    """The fixed point of the network as it is."""
-    worths: Floats
-    """How much each atom counts; 0 for those of other predicates than the property."""
-
-
 @borrowing_kernel
 def try_each(
     graph: Hypergraph,
     start: Start,
     work: Workspace,
     settling: Settling,
+    leaves: Leaves,
     yardstick: Yardstick,
     atoms: Words,
     value: float,
     steps: int,
     changes: Floats,
 ) -> int:
-    """Fill `changes` with what starting each atom at `value` does to all the others.
+    """Fill `changes` with what starting each atom (one at least) at `value` does to the others.
 
     Gives how many were done in about `steps` steps; or -1 - that, if the next was left unsettled
     in the workspace.
     """
-    work.counts[STEPS] = 0
-    for place in range(atoms.size):
-        if work.counts[STEPS] > steps:
-            return place
-        begin(start, work, atoms[place : place + 1], value)
-        if not advance(graph, work, settling, 2 * steps):
-            return -1 - place
-        changes[place] = conclude(graph, start, work, yardstick, signed(atoms[place]))
-    return atoms.size
+    work.counts[STEPS] = done = lanes = 0
+    settled = more = True
+    while more:
+        begin(start, work, atoms[done : done + 1], value)
+        settled = advance(graph, work, settling, 2 * steps)
+        if settled:
+            if is_wide(graph, work, leaves):
+                note_in_lane(work, leaves, lanes)
+                work.lane_trials[lanes] = done
+                lanes += 1
+            else:
+                complete(graph, work, settling)
+            changes[done] = conclude(graph, start, work, yardstick, signed(atoms[done]))
+            done += 1
+        more = settled and done < atoms.size and work.counts[STEPS] <= steps
+        if lanes == LANES or (lanes and not more):
+            sweep_leaves(work, leaves)
+            for lane in range(lanes):
+                changes[work.lane_trials[lane]] += work.lane_totals[lane]
+            lanes = 0
+    return done if settled else -1 - done
 
 
 @borrowing_kernel
@@ -89,6 +108,13 @@ def advance(graph: Hypergraph, work: Workspace, settling: Settling, last_step: i
     if settling.best_first:
         return settle_best_first(graph, work, last_step)
     return play_rounds(graph, work, last_step, settling.last_round)
+
+
+@borrowing_kernel
+def complete(graph: Hypergraph, work: Workspace, settling: Settling) -> None:
+    """Once `advance` is done, give the leaves their values, if it left them out."""
+    if settling.best_first:
+        push_to_leaves(graph, work)
 
 
 @borrowing_kernel

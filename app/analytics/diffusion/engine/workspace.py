@@ -8,8 +8,10 @@ from app.analytics.diffusion.engine.hypergraph import Hypergraph, Start
 from app.analytics.diffusion.language.parser import MAX_DEPTH
 from app.arrays import Bytes, Floats, Integers, Words
 
-# Places in `Workspace.counts`: the length of each list, the rounds done, and the steps taken.
-TRAIL, RISING, CHANGED, SUMS, TERMS, HEADS, HEAP, ROUNDS, STEPS = range(9)
+# Places in `Workspace.counts`: the length of each list, the atoms served from the line, the rounds
+# done, and the steps taken.
+TRAIL, RISING, CHANGED, SUMS, TERMS, HEADS, HEAP, LINE, SERVED, ROUNDS, STEPS = range(11)
+LANES = 32
 
 
 class Workspace(NamedTuple):
@@ -37,9 +39,16 @@ class Workspace(NamedTuple):
     heap: Words
     heap_places: Words
     """Counted from 1; 0 for an atom that is not in the heap."""
+    line: Words
+    line_values: Floats
+    lanes: Floats
+    """For each atom that is read, its value in each of the wide trials that wait for a sweep."""
+    lane_trials: Integers
+    lane_offers: Floats
+    lane_totals: Floats
 
 
-def new_workspace(graph: Hypergraph, start: Start) -> Workspace:
+def new_workspace(graph: Hypergraph, start: Start, sweeps: bool = False) -> Workspace:
     cells, atoms, links = start.values.size, graph.atom_count, graph.link_targets.size
     # A list has a spare place, because an item is written before it is known to be new.
     return Workspace(
@@ -62,4 +71,10 @@ def new_workspace(graph: Hypergraph, start: Start) -> Workspace:
         stack=np.empty(MAX_DEPTH + 3),
         heap=np.empty(atoms + 1, np.uint32),
         heap_places=np.zeros(atoms, np.uint32),
+        line=np.empty(graph.read_count, np.uint32),
+        line_values=np.empty(graph.read_count),
+        lanes=np.zeros((graph.read_count * sweeps, LANES)),
+        lane_trials=np.empty(LANES, np.int64),
+        lane_offers=np.zeros(LANES),
+        lane_totals=np.empty(LANES),
     )
