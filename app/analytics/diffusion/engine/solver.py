@@ -27,8 +27,8 @@ from app.errors import NotConvergedError
 
 # A path needs a round for each of its atoms, so those come on top.
 MAX_EXTRA_ROUNDS = 100_000
-# A step is a few nanoseconds; no kernel runs for much more than twice this many.
-STEPS_AT_A_TIME = 50_000_000
+# A step takes 1 to 50 ns. A kernel stops after twice this many, once its round is over.
+STEPS_AT_A_TIME = 25_000_000
 
 _NONE = np.empty(0, np.uint32)
 
