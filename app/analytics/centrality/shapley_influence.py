@@ -21,16 +21,19 @@ from app.analytics.cascades.models import AnyModel, IndependentCascade
 from app.analytics.cascades.process import Process
 from app.analytics.cascades.reverse import ReverseSampler
 from app.analytics.centrality.measure import Measure, Scores
+from app.analytics.centrality.search_cost import arcs_per_search, cache_penalty
 from app.analytics.centrality.tallies import Workload, tally
 from app.analytics.fields import MAX_SAMPLES, Samples
 from app.analytics.run import Run
 from app.arrays import Floats, Nodes, Words
 from app.graph.model import Graph
 from app.jit import kernel
+from app.randomness import stream_key
 
 _SETS_PER_NODE = 100
 _VISITS_PER_NODE = 2000
 _LEAST_SETS = 10_000
+_PILOT_VISITS = 200_000
 
 
 class ShapleyInfluence(Measure):
@@ -53,14 +56,20 @@ class ShapleyInfluence(Measure):
 
     def cost_on(self, graph: Graph) -> Cost:
         samples, size = self._plan(graph)
-        drawing = cascades_cost(graph, size, samples, "lower `samples`, or use `shapley_degree`")
-        return drawing + Cost(5e-9 * samples * size, 200 * graph.node_count, 80 * graph.node_count)
+        seconds = samples * size * _seconds_per_visit(graph)
+        cheaper = "lower `samples`, or use `shapley_degree`"
+        drawing = Cost(seconds, 200 * graph.node_count, 112 * graph.node_count, cheaper)
+        return cascades_cost(graph, 0, 0) + drawing
 
     def score(self, run: Run) -> Scores:
-        graph = run.graph
+        graph, process = run.graph, Process(self.model)
         samples, size = self._plan(graph)
-        sampler = ReverseSampler(Process(self.model), run.key(self.type), samples, size)
-        seconds = 3e-8 * size * sampler.block_size
+        # The forecast size can be far out near a tipping point, so a pilot sizes the blocks.
+        tries = min(max(int(_PILOT_VISITS / size), 8), 1000)
+        pilot = ReverseSampler(process, stream_key(0, "pilot"), tries, size, keep=False)
+        size = sum(sets.visits for sets in run.part(0, 0).map(pilot, pilot.blocks)) / tries
+        sampler = ReverseSampler(process, run.key(self.type), samples, size)
+        seconds = sampler.block_size * size * _seconds_per_visit(graph)
         blocks = Workload(graph, len(sampler.blocks), seconds).blocks
         sums = tally(run, partial(_sample_block, sampler=sampler, blocks=blocks), blocks)
         worth = graph.node_count / samples
@@ -72,6 +81,12 @@ class ShapleyInfluence(Measure):
         size = expected_size(graph, Process(self.model))
         fitting = int(graph.node_count * min(_SETS_PER_NODE, _VISITS_PER_NODE / size))
         return self.samples or min(max(fitting, _LEAST_SETS), MAX_SAMPLES), size
+
+
+def _seconds_per_visit(graph: Graph) -> float:
+    # A set finds a node by one of its out-arcs, and then tosses a coin for each of its in-arcs.
+    two_paths = arcs_per_search(graph, graph.incoming, 2) * graph.node_count
+    return 4e-8 * cache_penalty(graph) + 4e-10 * two_paths / max(graph.arc_count, 1)
 
 
 def _sample_block(graph: Graph, block: int, *, sampler: ReverseSampler, blocks: int) -> Floats:
