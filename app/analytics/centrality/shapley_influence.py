@@ -55,38 +55,44 @@ class ShapleyInfluence(Measure):
         self.model.check(graph)
 
     def cost_on(self, graph: Graph) -> Cost:
-        samples, size = self._plan(graph)
-        seconds = samples * size * _seconds_per_visit(graph)
+        size = expected_size(graph, Process(self.model))
+        seconds = self._sample_count(graph, size) * size * _seconds_per_visit(graph, size)
         cheaper = "lower `samples`, or use `shapley_degree`"
         drawing = Cost(seconds, 200 * graph.node_count, 112 * graph.node_count, cheaper)
         return cascades_cost(graph, 0, 0) + drawing
 
     def score(self, run: Run) -> Scores:
         graph, process = run.graph, Process(self.model)
-        samples, size = self._plan(graph)
-        # The forecast size can be far out near a tipping point, so a pilot sizes the blocks.
-        tries = min(max(int(_PILOT_VISITS / size), 8), 1000)
-        pilot = ReverseSampler(process, stream_key(0, "pilot"), tries, size, keep=False)
-        size = sum(sets.visits for sets in run.part(0, 0).map(pilot, pilot.blocks)) / tries
+        size = _pilot_size(run.part(0, 0), process)
+        samples = self._sample_count(graph, size)
         sampler = ReverseSampler(process, run.key(self.type), samples, size)
-        seconds = sampler.block_size * size * _seconds_per_visit(graph)
+        seconds = sampler.block_size * size * _seconds_per_visit(graph, size)
         blocks = Workload(graph, len(sampler.blocks), seconds).blocks
         sums = tally(run, partial(_sample_block, sampler=sampler, blocks=blocks), blocks)
         worth = graph.node_count / samples
         errors = worth * np.sqrt(sums[:, 1]) if samples > 1 else None
         return Scores(worth * sums[:, 0], errors, details={"samples": samples})
 
-    def _plan(self, graph: Graph) -> tuple[int, float]:
-        """The number of sets, and their typical size."""
-        size = expected_size(graph, Process(self.model))
+    def _sample_count(self, graph: Graph, size: float) -> int:
         fitting = int(graph.node_count * min(_SETS_PER_NODE, _VISITS_PER_NODE / size))
-        return self.samples or min(max(fitting, _LEAST_SETS), MAX_SAMPLES), size
+        return self.samples or min(max(fitting, _LEAST_SETS), MAX_SAMPLES)
 
 
-def _seconds_per_visit(graph: Graph) -> float:
+def _pilot_size(run: Run, process: Process) -> float:
+    """The mean size of a few sets, since a forecast of it can be far out past a tipping point."""
+    for tries in (8, 64, 512, 4096):
+        pilot = ReverseSampler(process, stream_key(0, "pilot"), tries, 1000, keep=False)
+        visits = sum(sets.visits for sets in run.map(pilot, pilot.blocks))
+        if visits > _PILOT_VISITS:
+            break
+    return visits / tries
+
+
+def _seconds_per_visit(graph: Graph, size: float) -> float:
     # A set finds a node by one of its out-arcs, and then tosses a coin for each of its in-arcs.
     two_paths = arcs_per_search(graph, graph.incoming, 2) * graph.node_count
-    return 4e-8 * cache_penalty(graph) + 4e-10 * two_paths / max(graph.arc_count, 1)
+    coins = min(two_paths / max(graph.arc_count, 1), graph.arc_count / size)
+    return 4e-8 * cache_penalty(graph) + 4e-10 * coins
 
 
 def _sample_block(graph: Graph, block: int, *, sampler: ReverseSampler, blocks: int) -> Floats:
