@@ -14,7 +14,7 @@ import numpy as np
 
 from app.analytics.sweeps import row
 from app.arrays import Integers, Nodes, Words
-from app.jit import inline, kernel
+from app.jit import inline, kernel, signed
 
 _NONE = 2**32 - 1
 
@@ -70,7 +70,7 @@ def condense(offsets: Integers, neighbors: Nodes, condensed: Condensation) -> in
             depth -= 1
             if lowest[node] < place[node]:
                 continue
-            first, written = np.int64(place[node]), starts[count]
+            first, written = signed(place[node]), starts[count]
             for member in range(first, height):
                 component[waiting[member]] = count
             sizes[count] = height - first

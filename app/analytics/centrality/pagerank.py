@@ -54,7 +54,7 @@ class PageRank(IteratedMeasure):
 
     def score(self, run: Run) -> Scores:
         graph, side = run.graph, self.pulled_side
-        bounds = (0, graph.node_count)
+        bounds: Bounds = (0, graph.node_count)
         if graph.arc_count + graph.node_count > _MOST_ARCS_IN_ONE_BLOCK:
             bounds = row_bounds(side_of(graph, side))
         wave_ends = sorted({(len(bounds) - 1) * wave // _WAVES for wave in range(_WAVES + 1)})
