@@ -13,6 +13,7 @@ from app.analytics.cascades.network import (
 )
 from app.analytics.probabilities import Probability, WeightedCascade
 from app.errors import InvalidInputError, quoted
+from app.field_paths import faults_within
 from app.graph.model import Graph
 from app.spec import Spec
 
@@ -24,7 +25,8 @@ class DiffusionModel(Spec):
     probability: Probability = Field(WeightedCascade(), description="Each arc's chance.")
 
     def check(self, graph: Graph) -> None:
-        self.probability.check(graph)
+        with faults_within("probability"):
+            self.probability.check(graph)
 
     def forward(self, graph: Graph) -> Network:
         """The network for following influence along the arcs, kept warm."""
@@ -68,7 +70,7 @@ class LinearThreshold(DiffusionModel):
                 f"Under `linear_threshold` the probabilities into a node may add up to 1 at most, "
                 f"but those into {quoted(graph.name_of(node))} add up to {totals[node]:.6g}; use "
                 "`weighted_cascade`, or smaller probabilities.",
-                field="model.probability",
+                field="probability",
             )
 
     def _build_forward(self, graph: Graph) -> Network:

@@ -12,6 +12,7 @@ from app.analytics.centrality.measures import AnyMeasure
 from app.analytics.diffusion.measure import DiffusionReport
 from app.analytics.fields import examples_of
 from app.analytics.run import Run
+from app.field_paths import faults_within
 from app.graph.model import Graph
 from app.spec import Report
 
@@ -53,7 +54,8 @@ class CentralityAnalysis(Analysis):
         return ({"measure": measure} for measure in examples_of(AnyMeasure))
 
     def check(self, graph: Graph) -> None:
-        self.measure.check(graph)
+        with faults_within("measure"):
+            self.measure.check(graph)
 
     def cost_on(self, graph: Graph) -> Cost:
         return self.measure.cost_on(graph) + Cost(2e-7 * graph.node_count, 48 * graph.node_count)

@@ -16,6 +16,7 @@ from app.analytics.fields import Samples
 from app.analytics.probabilities import Probability, Scheme, WeightedCascade
 from app.analytics.run import Run
 from app.arrays import Floats
+from app.field_paths import faults_within
 from app.graph.model import Graph
 from app.jit import kernel
 from app.randomness import Key, draw
@@ -36,7 +37,8 @@ class EdgeSampling(Measure):
         yield {"samples": 2}
 
     def check(self, graph: Graph) -> None:
-        self.probability.check(graph)
+        with faults_within("probability"):
+            self.probability.check(graph)
 
     def cost_on(self, graph: Graph) -> Cost:
         edges = Cost(4e-8 * graph.arc_count, 36 * graph.arc_count)

@@ -33,6 +33,7 @@ from app.analytics.centrality.tallies import Workload, record, sample_means, tal
 from app.analytics.fields import Samples
 from app.analytics.run import Run
 from app.arrays import Floats, Integers, Nodes
+from app.field_paths import faults_within
 from app.graph.model import Graph
 from app.jit import kernel
 from app.randomness import Key, draw
@@ -50,7 +51,8 @@ class Influence(Measure):
         yield {"samples": 2}
 
     def check(self, graph: Graph) -> None:
-        self.model.check(graph)
+        with faults_within("model"):
+            self.model.check(graph)
 
     def cost_on(self, graph: Graph) -> Cost:
         scratch = space_bytes(graph) + 100 * graph.node_count + 4 * graph.arc_count

@@ -26,6 +26,7 @@ from app.analytics.centrality.tallies import Workload, tally
 from app.analytics.fields import MAX_SAMPLES, Samples
 from app.analytics.run import Run
 from app.arrays import Floats, Nodes, Words
+from app.field_paths import faults_within
 from app.graph.model import Graph
 from app.jit import kernel
 from app.randomness import stream_key
@@ -52,7 +53,8 @@ class ShapleyInfluence(Measure):
         yield {"samples": 2}
 
     def check(self, graph: Graph) -> None:
-        self.model.check(graph)
+        with faults_within("model"):
+            self.model.check(graph)
 
     def cost_on(self, graph: Graph) -> Cost:
         size = expected_size(graph, Process(self.model))

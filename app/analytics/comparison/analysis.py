@@ -25,6 +25,7 @@ from app.analytics.seeds.discount import DegreeDiscount
 from app.analytics.seeds.method import CONSTRAINTS, Choice, Guarantee, SeedMethod
 from app.analytics.seeds.methods import AnySeedMethod
 from app.analytics.seeds.ordered import Order, OrderedMethod
+from app.field_paths import faults_within
 from app.graph.model import Graph
 from app.spec import Report
 
@@ -111,7 +112,8 @@ class ComparisonAnalysis(CascadeAnalysis):
         self._largest().check(graph)
         campaign = self._largest().campaign_on(graph)
         for method in self.methods:
-            method.check(graph, campaign)
+            with faults_within("methods"):
+                method.check(graph, campaign)
 
     def cost_on(self, graph: Graph) -> Cost:
         campaign = self._largest().campaign_on(graph)

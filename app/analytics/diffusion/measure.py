@@ -26,6 +26,7 @@ from app.analytics.fields import NodeList
 from app.analytics.run import Run
 from app.arrays import Nodes
 from app.errors import InvalidInputError, quoted
+from app.field_paths import faults_within
 from app.graph.model import Graph
 from app.spec import Report, Spec
 
@@ -96,7 +97,8 @@ class Diffusion(Measure):
             if isinstance(other, ListedNodes):
                 graph.find_nodes(other.nodes, "compare")
             else:
-                other.check(graph)
+                with faults_within("compare"):
+                    other.check(graph)
 
     def cost_on(self, graph: Graph) -> Cost:
         cost = self._forecast(graph).cost_on(graph)

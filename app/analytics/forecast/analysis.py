@@ -18,6 +18,7 @@ from app.analytics.forecast.unified import (
     LinearFriendship,
 )
 from app.analytics.run import Run
+from app.field_paths import faults_within
 from app.graph.model import Graph
 from app.spec import Report
 
@@ -69,7 +70,8 @@ class ForecastAnalysis(Analysis):
 
     def check(self, graph: Graph) -> None:
         graph.find_nodes(self.seeds, "seeds")
-        self.dynamics.check(graph)
+        with faults_within("dynamics"):
+            self.dynamics.check(graph)
 
     def cost_on(self, graph: Graph) -> Cost:
         steps = self._last_step()

@@ -12,6 +12,7 @@ from app.analytics.probabilities import Probability, WeightedCascade
 from app.analytics.run import Run
 from app.analytics.sweeps import sweep_seconds
 from app.arrays import Floats
+from app.field_paths import faults_within
 from app.graph.model import Graph
 
 
@@ -41,7 +42,8 @@ class ArcDynamics(Dynamics):
     probability: Probability = Field(WeightedCascade(), description="Each arc's chance.")
 
     def check(self, graph: Graph) -> None:
-        self.probability.check(graph)
+        with faults_within("probability"):
+            self.probability.check(graph)
 
     def cost_on(self, graph: Graph, steps: int) -> Cost:
         seconds = 3e-8 * graph.arc_count + 2 * steps * sweep_seconds(graph)

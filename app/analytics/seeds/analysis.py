@@ -25,6 +25,7 @@ from app.analytics.seeds.method import CONSTRAINTS, Guarantee
 from app.analytics.seeds.methods import AnySeedMethod
 from app.arrays import Floats, Nodes, frozen
 from app.errors import InvalidInputError, quoted
+from app.field_paths import faults_within
 from app.graph.model import Graph
 from app.spec import Report
 
@@ -79,7 +80,8 @@ class SeedsAnalysis(CascadeAnalysis):
         yield from ({"k": 2, "method": method} for method in examples_of(AnySeedMethod))
 
     def check(self, graph: Graph) -> None:
-        self.model.check(graph)
+        with faults_within("model"):
+            self.model.check(graph)
         campaign = self.campaign_on(graph)
         process, eligible = campaign.process, campaign.eligible.size
         process.refuse_blocked(graph, campaign.existing, "existing")
@@ -93,7 +95,8 @@ class SeedsAnalysis(CascadeAnalysis):
         unblocked = total - process.worth(process.blocked)
         if campaign.target and campaign.target > unblocked * BUDGET_SLACK:
             raise unreachable(unblocked, total)
-        self.method.check(graph, campaign)
+        with faults_within("method"):
+            self.method.check(graph, campaign)
 
     def cost_on(self, graph: Graph) -> Cost:
         return self.method.cost_on(graph, self.campaign_on(graph))

@@ -14,6 +14,7 @@ from app.analytics.run import Run
 from app.analytics.seeds.campaign import Campaign
 from app.analytics.seeds.ordered import HONOURED_BY_ANY_ORDER, OrderedMethod
 from app.arrays import Nodes
+from app.field_paths import faults_within
 from app.graph.model import Graph
 
 
@@ -39,7 +40,8 @@ class TopCentrality(OrderedMethod):
     measure: AnyMeasure = Field(Degree(), description="What to rank nodes by.")
 
     def check(self, graph: Graph, campaign: Campaign) -> None:
-        self.measure.check(graph)
+        with faults_within("measure"):
+            self.measure.check(graph)
 
     def cost_on(self, graph: Graph, campaign: Campaign) -> Cost:
         return self.measure.cost_on(graph) + _sorting_cost(graph)

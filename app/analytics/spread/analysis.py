@@ -14,6 +14,7 @@ from app.analytics.spread.infest import Infest
 from app.analytics.spread.monte_carlo import MonteCarlo
 from app.analytics.spread.shortest_path import ShortestPath
 from app.arrays import Nodes
+from app.field_paths import faults_within
 from app.graph.model import Graph
 
 AnySpreadMethod = Annotated[
@@ -34,7 +35,8 @@ class SpreadAnalysis(CascadeAnalysis):
         yield from ({"seeds": ["0"], "method": method} for method in examples_of(AnySpreadMethod))
 
     def check(self, graph: Graph) -> None:
-        self.model.check(graph)
+        with faults_within("model"):
+            self.model.check(graph)
         process = self.process_on(graph)
         process.refuse_blocked(graph, self._seeds(graph), "seeds")
         self.method.check(process)
