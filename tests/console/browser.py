@@ -1,4 +1,4 @@
-"""Headless Chromium, kept from every host but this machine."""
+"""Headless Chromium, kept from every host but this machine, and the steps that tests share."""
 
 from contextlib import contextmanager
 
@@ -24,3 +24,27 @@ def chromium(path):
             yield browser
         finally:
             browser.close()
+
+
+def ask(page, graph, analysis_type):
+    page.goto(f"/#/graphs/{graph['id']}/ask/{analysis_type}")
+    page.locator(f"nav.questions [aria-current][href$='/{analysis_type}']").wait_for()
+
+
+def submit(page):
+    page.locator("form button.primary:visible").click()
+
+
+def answered(page, service):
+    """The job whose answer the page shows, once all of it is drawn."""
+    page.locator(".curl").wait_for()
+    page.wait_for_function("() => !document.querySelector('.loading')")
+    return service.get(f"/v1/jobs/{page.url.rpartition('/')[2]}")
+
+
+def as_file(name, text):
+    return {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+
+
+def fault_beside(field):
+    return field.locator("xpath=ancestor::*[@class='field'][1]/p[@class='fault']")

@@ -45,7 +45,8 @@ export async function send(method, path, { query, body, ...options } = {}) {
   return response;
 }
 
-export const get = async (path, query, signal) => (await send("GET", path, { query, signal })).json();
+export const get = async (path, query, signal) =>
+  (await send("GET", path, { query, signal })).json();
 
 export const post = async (path, body, query, signal) =>
   (await send("POST", path, { body, query, signal })).json();
@@ -99,7 +100,7 @@ export async function follow(jobId, onProgress, signal) {
 async function* eventsOf(response) {
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   let unfinished = "";
-  for (let chunk; !(chunk = await reader.read()).done; ) {
+  for (let chunk; !(chunk = await reader.read()).done;) {
     const lines = (unfinished + chunk.value).split("\n");
     unfinished = lines.pop();
     for (const line of lines) if (line.startsWith("data:")) yield JSON.parse(line.slice(5));

@@ -46,7 +46,11 @@ export function askForKey(onSaved) {
     onSaved();
   });
   form.lastChild.append(el("button", { type: "button", onclick: close }, "Cancel"));
-  const dialog = el("dialog.card", { "aria-label": "API key", onclose: () => dialog.remove() }, form);
+  const dialog = el(
+    "dialog.card",
+    { "aria-label": "API key", onclose: () => dialog.remove() },
+    form,
+  );
   document.body.append(dialog);
   dialog.showModal();
 }

@@ -40,9 +40,13 @@ async function route() {
   try {
     const [path, query] = location.hash.slice(1).split("?");
     const [pattern, view] = VIEWS.find(([pattern]) => pattern.test(path)) ?? [];
-    if (!view) throw new Problem({ status: 404, detail: "The console has no page at this address." });
+    if (!view)
+      throw new Problem({ status: 404, detail: "The console has no page at this address." });
     await loadSchema();
-    await view({ signal, show, query: new URLSearchParams(query) }, ...path.match(pattern).slice(1));
+    await view(
+      { signal, show, query: new URLSearchParams(query) },
+      ...path.match(pattern).slice(1),
+    );
   } catch (error) {
     if (!signal.aborted) failureView({ show }, error);
   }
@@ -53,6 +57,9 @@ document.getElementById("key-button").addEventListener("click", () => askForKey(
 addEventListener("hashchange", route);
 // A file dropped beside its target would otherwise replace the page.
 for (const name of ["dragover", "drop"]) {
-  addEventListener(name, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+  addEventListener(
+    name,
+    (event) => event.dataTransfer.types.includes("Files") && event.preventDefault(),
+  );
 }
 route();

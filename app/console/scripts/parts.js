@@ -5,7 +5,8 @@ import { el, fill, prose } from "./dom.js";
 
 export const card = (title, ...content) => el("section.card", title && el("h2", title), content);
 
-export const fold = (summary, ...content) => el("details", el("summary", summary), el("div.stack", content));
+export const fold = (summary, ...content) =>
+  el("details", el("summary", summary), el("div.stack", content));
 
 export const notice = (text) => el("p.notice", prose(text));
 
@@ -17,7 +18,9 @@ export function sentenceOf(error) {
 }
 
 export const alarm = (error) =>
-  error.name === "AbortError" ? null : el("p.notice.bad", { role: "alert" }, prose(sentenceOf(error)));
+  error.name === "AbortError"
+    ? null
+    : el("p.notice.bad", { role: "alert" }, prose(sentenceOf(error)));
 
 /** A placeholder for content that is still loading. Its failure spoils nothing else. */
 export function eventually(content, placeholder = "Loading…") {
@@ -36,8 +39,15 @@ export function figures(...entries) {
 /** A heading that starts with "#" marks a column of numbers. */
 export function table(label, headings, rows) {
   const kinds = headings.map((heading) => (heading.startsWith("#") ? ".numeric" : ""));
-  const head = headings.map((heading, at) => el(`th${kinds[at]}`, { scope: "col" }, heading.replace("#", "")));
-  const body = rows.map((row) => el("tr", row.map((cell, at) => el(`td${kinds[at]}`, cell))));
+  const head = headings.map((heading, at) =>
+    el(`th${kinds[at]}`, { scope: "col" }, heading.replace("#", "")),
+  );
+  const body = rows.map((row) =>
+    el(
+      "tr",
+      row.map((cell, at) => el(`td${kinds[at]}`, cell)),
+    ),
+  );
   return el(
     "div.scroller",
     { tabindex: 0, role: "region", "aria-label": label },
@@ -64,13 +74,17 @@ export function action(label, work, classes = "") {
 }
 
 export function copyButton(label, text, classes) {
-  return action(label, async (button) => {
-    // Browsers give the clipboard only to pages on HTTPS or loopback.
-    if (!navigator.clipboard) return prompt("Copy this:", text);
-    await navigator.clipboard.writeText(text);
-    button.textContent = "Copied";
-    setTimeout(() => (button.textContent = label), 1500);
-  }, classes);
+  return action(
+    label,
+    async (button) => {
+      // Browsers give the clipboard only to pages on HTTPS or loopback.
+      if (!navigator.clipboard) return prompt("Copy this:", text);
+      await navigator.clipboard.writeText(text);
+      button.textContent = "Copied";
+      setTimeout(() => (button.textContent = label), 1500);
+    },
+    classes,
+  );
 }
 
 export function save(blob, name) {
@@ -100,11 +114,15 @@ export function deleteButton(label, question, path, afterwards) {
 export function paged(first, loadAfter, draw, label = "Show more") {
   let { items, next_cursor: cursor } = first;
   const list = el("div", draw(items));
-  const more = action(label, async () => {
-    const page = await loadAfter(cursor);
-    [items, cursor] = [[...items, ...page.items], page.next_cursor];
-    fill(list, draw(items));
-    more.parentNode.hidden = !cursor;
-  }, ".quiet");
+  const more = action(
+    label,
+    async () => {
+      const page = await loadAfter(cursor);
+      [items, cursor] = [[...items, ...page.items], page.next_cursor];
+      fill(list, draw(items));
+      more.parentNode.hidden = !cursor;
+    },
+    ".quiet",
+  );
   return el("div.paged", list, el("div.actions", { hidden: !cursor }, more));
 }

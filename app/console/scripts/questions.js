@@ -3,7 +3,8 @@
 import { analysisSchemas, tagOf } from "./schema.js";
 import { counted, methodName, number, percent, titled } from "./words.js";
 
-const fromSeeds = ({ seeds }) => `From ${seeds.length === 1 ? seeds[0] : counted(seeds.length, "seed")}`;
+const fromSeeds = ({ seeds }) =>
+  `From ${seeds.length === 1 ? seeds[0] : counted(seeds.length, "seed")}`;
 
 // `shown` fields stand outside the fold; `goals` are sets of fields of which only one may be given.
 const QUESTIONS = {
@@ -19,7 +20,11 @@ const QUESTIONS = {
     labels: { k: "Number of seeds", coverage: "Share to reach, from 0 to 1" },
     start: (graph) => ({ k: Math.min(10, Math.ceil(graph.node_count / 10)) }),
     gist: ({ k, budget, coverage, method }) => {
-      const goal = k ? counted(k, "seed") : budget ? `Budget ${number(budget)}` : `Reach ${percent(coverage)}`;
+      const goal = k
+        ? counted(k, "seed")
+        : budget
+          ? `Budget ${number(budget)}`
+          : `Reach ${percent(coverage)}`;
       return `${goal} · ${methodName(method)}`;
     },
   },
@@ -52,7 +57,8 @@ const QUESTIONS = {
     start: (graph) => ({
       k: graph.node_count >= 200 ? [5, 10, 20, 30, 50] : [1, 2, 3, 4, 5].slice(0, graph.node_count),
     }),
-    gist: ({ methods, k }) => `${counted(methods.length, "method")} · up to ${counted(k.at(-1), "seed")}`,
+    gist: ({ methods, k }) =>
+      `${counted(methods.length, "method")} · up to ${counted(k.at(-1), "seed")}`,
   },
 };
 
@@ -62,7 +68,12 @@ export function questions() {
   return analysisSchemas()
     .map((schema) => {
       const type = tagOf(schema);
-      const plain = { title: titled(type), lead: schema.description, action: "Run", gist: () => "" };
+      const plain = {
+        title: titled(type),
+        lead: schema.description,
+        action: "Run",
+        gist: () => "",
+      };
       return { type, schema, ...plain, ...QUESTIONS[type] };
     })
     .sort((one, other) => place(one) - place(other));

@@ -32,7 +32,8 @@ export function number(value, digits = 3) {
   if (value == null) return "–";
   const size = Math.abs(value);
   if (size >= 1e15 || (size > 0 && size < 1e-5)) return value.toExponential(2);
-  const precision = size >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits };
+  const precision =
+    size >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits };
   return value.toLocaleString(LOCALE, precision);
 }
 
@@ -43,9 +44,16 @@ export const decimal = (value, places) =>
 export function aligned(values) {
   const sizes = values.map(Math.abs).filter(Boolean);
   const placesOf = (size, digits) => Math.max(0, digits - 1 - Math.floor(Math.log10(size)));
-  const [least, most] = [sizes.reduce((a, b) => Math.min(a, b), Infinity), sizes.reduce((a, b) => Math.max(a, b), 0)];
-  const places = values.every(Number.isInteger) ? 0 : Math.max(placesOf(most, 4), placesOf(least, 2));
-  return places > 8 || most >= 1e15 ? (value) => number(value, 4) : (value) => decimal(value, places);
+  const [least, most] = [
+    sizes.reduce((a, b) => Math.min(a, b), Infinity),
+    sizes.reduce((a, b) => Math.max(a, b), 0),
+  ];
+  const places = values.every(Number.isInteger)
+    ? 0
+    : Math.max(placesOf(most, 4), placesOf(least, 2));
+  return places > 8 || most >= 1e15
+    ? (value) => number(value, 4)
+    : (value) => decimal(value, places);
 }
 
 /** Never rounds a chance up to certainty, or down to none. */
@@ -76,4 +84,5 @@ export function graphSize(graph) {
 /** The API's label for a method, such as "centrality: pagerank". */
 export const labelName = (label) => label.replace(/(?<=^|: )[a-z_]+/g, titled);
 
-export const methodName = ({ type, measure }) => labelName(measure ? `${type}: ${measure.type}` : type);
+export const methodName = ({ type, measure }) =>
+  labelName(measure ? `${type}: ${measure.type}` : type);

@@ -18,7 +18,8 @@ const ANSWERS = {
 };
 
 /** `graph` is missing if it has been deleted. */
-export const answerTo = (job, graph, signal) => (ANSWERS[job.analysis.type] ?? plainAnswer)(job, graph, signal);
+export const answerTo = (job, graph, signal) =>
+  (ANSWERS[job.analysis.type] ?? plainAnswer)(job, graph, signal);
 
 function plainAnswer(job, graph, signal) {
   return [

@@ -11,13 +11,18 @@ import { rankingCard, scoresOf } from "./ranking.js";
 export function centralityAnswer(job, graph, signal) {
   const { top, summary, diffusion } = job.result;
   const { type } = job.analysis.measure;
-  const measure = membersOf(named("CentralityAnalysis").properties.measure).find((each) => tagOf(each) === type);
+  const measure = membersOf(named("CentralityAnalysis").properties.measure).find(
+    (each) => tagOf(each) === type,
+  );
   const centres = top.slice(0, 10).map((row) => row.node);
   const shading = { label: "Score", format: number, scores: (ids) => scoresOf(job, ids, signal) };
   return [
     verdict(
       [`By ${titled(type)}, `, leaders(top, summary)],
-      el("p", `The top score is ${number(summary.maximum, 4)}, and the median of ${counted(summary.count, "node")} is ${number(summary.median, 4)}.`),
+      el(
+        "p",
+        `The top score is ${number(summary.maximum, 4)}, and the median of ${counted(summary.count, "node")} is ${number(summary.median, 4)}.`,
+      ),
       el("p.hint", prose(measure?.description ?? "")),
       followUps(job, graph, { spread: `How far would the top ${centres.length} spread it?` }),
     ),
@@ -33,12 +38,30 @@ export function centralityAnswer(job, graph, signal) {
 function leaders(top, { minimum, maximum, count }) {
   if (count > 1 && minimum === maximum) return "every node scores the same.";
   const [first, ...next] = top.slice(0, 3).map((row) => row.node);
-  if (top[1]?.score === maximum) return [namesOf([first]), " shares first place with ", namesOf([next[0]]), top[2]?.score === maximum ? " and others." : "."];
-  return [namesOf([first]), " matters most", next.length > 0 && [", followed by ", namesOf(next)], "."];
+  if (top[1]?.score === maximum)
+    return [
+      namesOf([first]),
+      " shares first place with ",
+      namesOf([next[0]]),
+      top[2]?.score === maximum ? " and others." : ".",
+    ];
+  return [
+    namesOf([first]),
+    " matters most",
+    next.length > 0 && [", followed by ", namesOf(next)],
+    ".",
+  ];
 }
 
 function together({ top, compared }) {
-  const row = ({ ranking, nodes, spread }) => [titled(ranking), number(nodes.length), number(spread, 4)];
+  const row = ({ ranking, nodes, spread }) => [
+    titled(ranking),
+    number(nodes.length),
+    number(spread, 4),
+  ];
   const title = "The best nodes, tried together";
-  return card(title, table(title, ["Chosen by", "#Nodes", "#Rise in the total"], [top, ...compared].map(row)));
+  return card(
+    title,
+    table(title, ["Chosen by", "#Nodes", "#Rise in the total"], [top, ...compared].map(row)),
+  );
 }

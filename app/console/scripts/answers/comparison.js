@@ -11,20 +11,37 @@ const nameOf = (entry) => labelName(entry.method);
 const isBehind = (entry) => entry.behind_best.lower > 0;
 
 export function comparisonAnswer({ analysis, result }, graph) {
-  const at = (k) => result.entries.filter((entry) => entry.k === k).sort((one, other) => other.spread.mean - one.spread.mean);
+  const at = (k) =>
+    result.entries
+      .filter((entry) => entry.k === k)
+      .sort((one, other) => other.spread.mean - one.spread.mean);
   const [best, ...others] = at(analysis.k.at(-1));
   const level = others.filter((entry) => !isBehind(entry)).map(nameOf);
   const next = others.find(isBehind);
   return [
     verdict(
-      [`With ${counted(best.k, "seed")}, `, el("strong", nameOf(best)), " spreads furthest: ", reach(best.spread.mean, analysis, graph), "."],
+      [
+        `With ${counted(best.k, "seed")}, `,
+        el("strong", nameOf(best)),
+        " spreads furthest: ",
+        reach(best.spread.mean, analysis, graph),
+        ".",
+      ],
       others.length > 0 &&
         el(
           "p",
           level.length > 0 && ["The cascades cannot tell it from ", namesOf(level), ". "],
-          next && ["Next comes ", el("strong", nameOf(next)), `, ${percent(next.behind_best.mean / best.spread.mean)} behind.`],
+          next && [
+            "Next comes ",
+            el("strong", nameOf(next)),
+            `, ${percent(next.behind_best.mean / best.spread.mean)} behind.`,
+          ],
         ),
-      el("p.hint", `Every choice was scored on the same ${counted(result.samples, "cascade")}. `, assumption(analysis.model)),
+      el(
+        "p.hint",
+        `Every choice was scored on the same ${counted(result.samples, "cascade")}. `,
+        assumption(analysis.model),
+      ),
     ),
     card("Spread against the number of seeds", curves(analysis, result.entries, at)),
     standings(analysis.k, at),
@@ -35,7 +52,12 @@ function curves(analysis, entries, at) {
   const line = (_, index) => {
     const own = entries.filter((entry) => entry.method_index === index);
     const side = (name) => own.map(({ spread }) => spread[name] ?? spread.mean);
-    return { label: nameOf(own[0]), values: side("mean"), lower: side("lower"), upper: side("upper") };
+    return {
+      label: nameOf(own[0]),
+      values: side("mean"),
+      lower: side("lower"),
+      upper: side("upper"),
+    };
   };
   const scores = (k) => at(k).map((entry) => `${nameOf(entry)} ${number(entry.spread.mean, 4)}`);
   return lineChart({
@@ -45,14 +67,18 @@ function curves(analysis, entries, at) {
     xLabel: "Number of seeds",
     yLabel: reachLabel(analysis),
     caption: "The bands are 95% intervals.",
-    describe: (place) => `${counted(analysis.k[place], "seed")}: ${scores(analysis.k[place]).join(" · ")}`,
+    describe: (place) =>
+      `${counted(analysis.k[place], "seed")}: ${scores(analysis.k[place]).join(" · ")}`,
   });
 }
 
 function standings(counts, at) {
   const title = "Each method's spread and time";
   const headings = ["Method", "#Spread", "#Behind the best", "#Time to choose", "#Its seeds"];
-  const count = select(counts.map((k) => [k, `With ${counted(k, "seed")}`]), counts.at(-1));
+  const count = select(
+    counts.map((k) => [k, `With ${counted(k, "seed")}`]),
+    counts.at(-1),
+  );
   const rows = el("div");
   const show = () => fill(rows, table(title, headings, at(Number(count.value)).map(row)));
   count.ariaLabel = "Number of seeds";
@@ -76,5 +102,7 @@ function row(entry) {
 export function comparisonCsv({ entries }) {
   const line = ({ method, k, spread, behind_best: gap, seconds }) =>
     `"${method}",${[k, spread.mean, spread.lower, spread.upper, gap.mean, seconds]}\n`;
-  return new Blob(["method,k,spread,lower,upper,behind_best,seconds\n", ...entries.map(line)], { type: "text/csv" });
+  return new Blob(["method,k,spread,lower,upper,behind_best,seconds\n", ...entries.map(line)], {
+    type: "text/csv",
+  });
 }

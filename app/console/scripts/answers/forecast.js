@@ -2,18 +2,48 @@
 
 import { el } from "../dom.js";
 import { counted } from "../words.js";
-import { assumption, chanceCards, followUps, overTimeCard, reach, stepReaching, theSeeds, verdict } from "./cascade.js";
+import {
+  assumption,
+  chanceCards,
+  followUps,
+  overTimeCard,
+  reach,
+  stepReaching,
+  theSeeds,
+  verdict,
+} from "./cascade.js";
 
 export function forecastAnswer(job, graph, signal) {
   const { analysis, result } = job;
   const byStep = result.by_step;
   const step = (share) => el("strong", `step ${stepReaching(byStep, share)}`);
-  const ending = result.stopped_by === "settled" ? "it levels off at " : `after ${counted(byStep.length - 1, "step")} it has reached `;
+  const ending =
+    result.stopped_by === "settled"
+      ? "it levels off at "
+      : `after ${counted(byStep.length - 1, "step")} it has reached `;
   return [
     verdict(
-      ["From ", theSeeds(analysis.seeds), `, ${ending}`, reach(byStep.at(-1), analysis, graph), "."],
-      byStep.at(-1) > byStep[0] && el("p", "Half of that growth has happened by ", step(0.5), ", and nine tenths by ", step(0.9), "."),
-      el("p.hint", "A forecast is an approximation, with no interval. ", assumption(analysis.dynamics)),
+      [
+        "From ",
+        theSeeds(analysis.seeds),
+        `, ${ending}`,
+        reach(byStep.at(-1), analysis, graph),
+        ".",
+      ],
+      byStep.at(-1) > byStep[0] &&
+        el(
+          "p",
+          "Half of that growth has happened by ",
+          step(0.5),
+          ", and nine tenths by ",
+          step(0.9),
+          ".",
+        ),
+      el(
+        "p.hint",
+        "A forecast is an approximation, with no interval. ",
+        assumption(analysis.dynamics),
+      ),
       analysis.seeds.length > 0 && followUps(job, graph, { spread: "Check it by simulation" }),
     ),
     overTimeCard(job),

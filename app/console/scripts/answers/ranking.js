@@ -25,8 +25,12 @@ async function rowsOf(job, ids, signal) {
     batches.at(-1).push(id);
     length += size;
   }
-  const pages = batches.map((node) => get(`v1/jobs/${job.id}/ranking`, { node, limit: node.length }, signal));
-  return (await Promise.all(pages)).flatMap((page) => page.items).sort((one, other) => one.rank - other.rank);
+  const pages = batches.map((node) =>
+    get(`v1/jobs/${job.id}/ranking`, { node, limit: node.length }, signal),
+  );
+  return (await Promise.all(pages))
+    .flatMap((page) => page.items)
+    .sort((one, other) => one.rank - other.rank);
 }
 
 export async function scoresOf(job, ids, signal) {
@@ -54,7 +58,11 @@ export function rankingCard(job, graph, { title, heading, format, seeds = [], si
       el("div.score", el("span", shown(score)), bar(best > 0 ? score / best : 0)),
       ...(isSampled ? [error ? el("small", `± ${(format ?? number)(error, 2)}`) : ""] : []),
     ];
-    return table(title, ["#Rank", "Node", heading, ...(isSampled ? ["#Std. error"] : [])], rows.map(cells));
+    return table(
+      title,
+      ["#Rank", "Node", heading, ...(isSampled ? ["#Std. error"] : [])],
+      rows.map(cells),
+    );
   };
   // The seeds would fill the first page with certainties, so only a search shows them.
   const drawOthers = (rows) => {
@@ -75,7 +83,9 @@ export function rankingCard(job, graph, { title, heading, format, seeds = [], si
       const rows = whole.filter(({ node }) => node.toLowerCase().includes(text.toLowerCase()));
       return [rows, false];
     }
-    const page = graph && (await get(`v1/graphs/${graph.id}/nodes`, { search: text, limit: MOST_MATCHES }, stale));
+    const page =
+      graph &&
+      (await get(`v1/graphs/${graph.id}/nodes`, { search: text, limit: MOST_MATCHES }, stale));
     const ids = new Set([text, ...(page?.items.map(({ id }) => id) ?? [])]);
     return [await rowsOf(job, ids, stale), Boolean(page?.next_cursor)];
   }
@@ -84,8 +94,11 @@ export function rankingCard(job, graph, { title, heading, format, seeds = [], si
     const [rows, isPartial] = await matching(text, stale);
     rows.sort((one, other) => (other.node === text) - (one.node === text));
     return [
-      rows.length ? draw(rows.slice(0, MOST_MATCHES)) : el("p.empty", `No ranked node matches “${text}”.`),
-      (isPartial || rows.length > MOST_MATCHES) && el("p.hint", "More nodes match; type more of the id."),
+      rows.length
+        ? draw(rows.slice(0, MOST_MATCHES))
+        : el("p.empty", `No ranked node matches “${text}”.`),
+      (isPartial || rows.length > MOST_MATCHES) &&
+        el("p.hint", "More nodes match; type more of the id."),
     ];
   }
 
@@ -95,6 +108,11 @@ export function rankingCard(job, graph, { title, heading, format, seeds = [], si
     const content = text ? await found(text, stale).catch(alarm) : top;
     if (!stale.aborted) fill(rows, content);
   });
-  const input = el("input", { type: "search", placeholder: "Find a node", "aria-label": "Find a node", oninput: search });
+  const input = el("input", {
+    type: "search",
+    placeholder: "Find a node",
+    "aria-label": "Find a node",
+    oninput: search,
+  });
   return card(null, el("div.heading", el("h2", title), input), rows);
 }

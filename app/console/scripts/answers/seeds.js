@@ -7,7 +7,18 @@ import { lineChart } from "../pictures/charts.js";
 import { networkCard } from "../pictures/network_card.js";
 import { seedsOf } from "../questions.js";
 import { counted, number, percent } from "../words.js";
-import { NAMED_SEEDS, assumption, chanceShading, deadline, followUps, precision, reach, reachLabel, theSeeds, verdict } from "./cascade.js";
+import {
+  NAMED_SEEDS,
+  assumption,
+  chanceShading,
+  deadline,
+  followUps,
+  precision,
+  reach,
+  reachLabel,
+  theSeeds,
+  verdict,
+} from "./cascade.js";
 import { rankingCard, scoresOf } from "./ranking.js";
 
 const LISTED_SEEDS = 20;
@@ -21,7 +32,14 @@ export function seedsAnswer(job, graph, signal) {
   return [
     verdict(
       [
-        chosen.length ? ["Seed ", chosen.length > NAMED_SEEDS ? el("strong", `these ${counted(chosen.length, "node")}`) : theSeeds(chosen)] : "No more seeds are needed",
+        chosen.length
+          ? [
+              "Seed ",
+              chosen.length > NAMED_SEEDS
+                ? el("strong", `these ${counted(chosen.length, "node")}`)
+                : theSeeds(chosen),
+            ]
+          : "No more seeds are needed",
         analysis.existing.length > 0 && ` beside the ${number(analysis.existing.length)} you have`,
         result.cost !== null && `, at a cost of ${number(result.cost, 6)},`,
         " to reach ",
@@ -31,12 +49,23 @@ export function seedsAnswer(job, graph, signal) {
       chosen.length > NAMED_SEEDS && seedList(chosen),
       el("p.certificate", certificate(result.guarantee)),
       el("p.hint", precision(result.spread, result.samples), " ", assumption(analysis.model)),
-      followUps(job, graph, { spread: "How far might one cascade go?", forecast: "How soon?" }, copyButton("Copy the seeds", chosen.join("\n"), ".link")),
+      followUps(
+        job,
+        graph,
+        { spread: "How far might one cascade go?", forecast: "How soon?" },
+        copyButton("Copy the seeds", chosen.join("\n"), ".link"),
+      ),
     ),
     el(
       "div.pair",
       card("Spread against the number of seeds", curve(job)),
-      networkCard(graph, { centres: seedsOf(job), areSeeds: true, around: "the seeds", shading, signal }),
+      networkCard(graph, {
+        centres: seedsOf(job),
+        areSeeds: true,
+        around: "the seeds",
+        shading,
+        signal,
+      }),
     ),
     rankingCard(job, graph, { title: "The seeds, by what each adds", heading: "Gain", signal }),
   ];
@@ -45,15 +74,27 @@ export function seedsAnswer(job, graph, signal) {
 function seedList(chosen) {
   const more = chosen.length - LISTED_SEEDS;
   const items = chosen.slice(0, LISTED_SEEDS).map((node) => el("li", el("bdi", node)));
-  return el("ul.seed-list", { "aria-label": "The seeds" }, items, more > 0 && el("li.more", `and ${number(more)} more`));
+  return el(
+    "ul.seed-list",
+    { "aria-label": "The seeds" },
+    items,
+    more > 0 && el("li.more", `and ${number(more)} more`),
+  );
 }
 
 function certificate(guarantee) {
   if (!guarantee) return "This method gives no certificate of how near the best its choice is.";
   // A promise is rounded down.
-  const ratio = el("strong", `at least ${Math.floor(100 * guarantee.ratio)}% of the best possible spread`);
+  const ratio = el(
+    "strong",
+    `at least ${Math.floor(100 * guarantee.ratio)}% of the best possible spread`,
+  );
   const ceiling = `No choice within the same limits can pass ${number(guarantee.best_possible)}.`;
-  return ["Certified to achieve ", ratio, `, with ${percent(guarantee.confidence)} confidence. ${ceiling}`];
+  return [
+    "Certified to achieve ",
+    ratio,
+    `, with ${percent(guarantee.confidence)} confidence. ${ceiling}`,
+  ];
 }
 
 function curve({ analysis, result: { seeds, existing_spread: start, guarantee } }) {
@@ -67,7 +108,11 @@ function curve({ analysis, result: { seeds, existing_spread: start, guarantee } 
   };
   const describe = (count) => [
     `${counted(count, "seed")}: ${number(values[count], 4)} (${number(lower[count], 4)} to ${number(upper[count], 4)})`,
-    count > 0 && [" · ", el("strong", seeds[count - 1].node), ` adds ${number(seeds[count - 1].gain)}`],
+    count > 0 && [
+      " · ",
+      el("strong", seeds[count - 1].node),
+      ` adds ${number(seeds[count - 1].gain)}`,
+    ],
   ];
   return lineChart({
     label: "The expected spread against the number of seeds",
@@ -87,10 +132,12 @@ async function chancesFrom(job, ids, signal) {
   const analysis = { type: "spread", seeds: seedsOf(job), model, steps, blocked, method };
   const request = { graph_id: job.graph_id, analysis, random_seed: job.random_seed };
   let spread;
-  const remove = () => spread && send("DELETE", `v1/jobs/${spread.id}`, { keepalive: true }).catch(() => {});
+  const remove = () =>
+    spread && send("DELETE", `v1/jobs/${spread.id}`, { keepalive: true }).catch(() => {});
   addEventListener("pagehide", remove);
   try {
-    if ((await post("v1/jobs/estimate", request, {}, signal)).seconds > SHADING_SECONDS) return null;
+    if ((await post("v1/jobs/estimate", request, {}, signal)).seconds > SHADING_SECONDS)
+      return null;
     spread = await post("v1/jobs", request);
     return await scoresOf(await settled("jobs", spread, signal), ids, signal);
   } catch {

@@ -4,27 +4,55 @@ import { el } from "../dom.js";
 import { card } from "../parts.js";
 import { barChart } from "../pictures/charts.js";
 import { number, percent } from "../words.js";
-import { assumption, chanceCards, deadline, followUps, overTimeCard, precision, reach, reachLabel, theSeeds, verdict } from "./cascade.js";
+import {
+  assumption,
+  chanceCards,
+  deadline,
+  followUps,
+  overTimeCard,
+  precision,
+  reach,
+  reachLabel,
+  theSeeds,
+  verdict,
+} from "./cascade.js";
 
 export function spreadAnswer(job, graph, signal) {
   const { analysis, result } = job;
   const { quantiles } = result;
   return [
     verdict(
-      ["From ", theSeeds(analysis.seeds), `, a cascade${deadline(analysis)} reaches on average `, reach(result.spread.mean, analysis, graph), "."],
+      [
+        "From ",
+        theSeeds(analysis.seeds),
+        `, a cascade${deadline(analysis)} reaches on average `,
+        reach(result.spread.mean, analysis, graph),
+        ".",
+      ],
       quantiles &&
-        el("p", "Nine cascades in ten reach ", el("strong", `between ${number(quantiles.p5)} and ${number(quantiles.p95)}`), `. The largest reached ${number(quantiles.maximum)}.`),
+        el(
+          "p",
+          "Nine cascades in ten reach ",
+          el("strong", `between ${number(quantiles.p5)} and ${number(quantiles.p95)}`),
+          `. The largest reached ${number(quantiles.maximum)}.`,
+        ),
       el("p.hint", precision(result.spread, result.samples), " ", assumption(analysis.model)),
       followUps(job, graph, { forecast: "How soon?" }),
     ),
-    el("div.pair", overTimeCard(job), result.histogram.length > 0 && card("How large a single cascade gets", sizes(job))),
+    el(
+      "div.pair",
+      overTimeCard(job),
+      result.histogram.length > 0 && card("How large a single cascade gets", sizes(job)),
+    ),
     el("div.pair", chanceCards(job, graph, signal)),
   ];
 }
 
 function sizes({ analysis, result: { histogram, quantiles } }) {
   // Whole sizes fill a bin from `lower` to one less than `upper`.
-  const isWhole = histogram.every(({ lower, upper }) => Number.isInteger(lower) && Number.isInteger(upper));
+  const isWhole = histogram.every(
+    ({ lower, upper }) => Number.isInteger(lower) && Number.isInteger(upper),
+  );
   const ends = histogram.map(({ lower, upper }) => [lower, isWhole ? upper - 1 : upper]);
   const span = (place) => [...new Set(ends[place])].map((end) => number(end, 4)).join(" to ");
   return barChart({

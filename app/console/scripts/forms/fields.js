@@ -7,16 +7,30 @@ import { el, fill, prose, uniqueId } from "../dom.js";
 import { fold } from "../parts.js";
 import { membersOf, resolved, tagOf } from "../schema.js";
 import { titled } from "../words.js";
-import { checkbox, jsonInput, listInput, numberInput, numbersInput, select, textInput } from "./inputs.js";
+import {
+  checkbox,
+  jsonInput,
+  listInput,
+  numberInput,
+  numbersInput,
+  select,
+  textInput,
+} from "./inputs.js";
 import { nodePicker } from "./node_picker.js";
 
 const isNumeric = ({ type }) => type === "number" || type === "integer";
-const explained = (text = "") => prose(text.replace(/\bnull\b/g, "blank").replace(/\bNull\b/g, "Blank"));
+const explained = (text = "") =>
+  prose(text.replace(/\bnull\b/g, "blank").replace(/\bNull\b/g, "Blank"));
 
 /** A field for each property of an object, by name. */
 export function fieldsOf(schema, values, context, labels = {}) {
-  const properties = Object.entries(schema.properties).filter(([, each]) => each.const === undefined);
-  const fieldFor = ([name, each]) => [name, field(name, resolved(each), values?.[name], context, labels[name])];
+  const properties = Object.entries(schema.properties).filter(
+    ([, each]) => each.const === undefined,
+  );
+  const fieldFor = ([name, each]) => [
+    name,
+    field(name, resolved(each), values?.[name], context, labels[name]),
+  ];
   return Object.fromEntries(properties.map(fieldFor));
 }
 
@@ -36,7 +50,10 @@ export function labelled(control, label, hint, apiName) {
   const head =
     input.type === "checkbox"
       ? el("div.caption", el("span.check", control.element, caption), explanation)
-      : [el("div.caption", el("span", caption, apiName && el("code", apiName)), explanation), control.element];
+      : [
+          el("div.caption", el("span", caption, apiName && el("code", apiName)), explanation),
+          control.element,
+        ];
   const fault = el("p.fault", { id: faultId });
   const element = el("div.field", head, fault, control.below);
   return { ...control, element, fault };
@@ -47,7 +64,12 @@ function field(name, schema, given, context, label) {
   const nullable = membersOf(schema).some(({ type }) => type === "null");
   // Leaving a field out would bring back its default, which is not what emptying it means.
   const read = () => control.read() ?? (nullable && schema.default != null ? null : undefined);
-  return labelled({ ...control, read }, label ?? titled(name), explained(schema.description), label && name);
+  return labelled(
+    { ...control, read },
+    label ?? titled(name),
+    explained(schema.description),
+    label && name,
+  );
 }
 
 function controlFor(name, schema, value, context) {
@@ -64,8 +86,14 @@ function controlFor(name, schema, value, context) {
     const isNodeList = items.map(({ type }) => type).join() === "string,integer";
     return isNodeList && context.graph ? nodePicker(value ?? [], context) : jsonInput(value);
   }
-  if (members.every((member) => member.enum)) return listInput(members.flatMap((each) => each.enum), value, blank);
-  if (first.type === "boolean") return blank ? listInput([true, false], value, blank) : checkbox(value);
+  if (members.every((member) => member.enum))
+    return listInput(
+      members.flatMap((each) => each.enum),
+      value,
+      blank,
+    );
+  if (first.type === "boolean")
+    return blank ? listInput([true, false], value, blank) : checkbox(value);
   if (members.every(isNumeric)) return numberInput(value, blank);
   if (first.type === "string") return textInput(first, value, blank, context.suggestions?.(name));
   return jsonInput(value);
@@ -100,7 +128,13 @@ function choice(members, value, context, blank) {
     if (input.value === "#") return amount.read();
     if (input.value) return { type: input.value, ...readFields(fields) };
   };
-  return { element: el("div.row", input, amount.element), input, below, read, children: () => fields };
+  return {
+    element: el("div.row", input, amount.element),
+    input,
+    below,
+    read,
+    children: () => fields,
+  };
 }
 
 function choiceList(members, values, context, most = Infinity) {
@@ -118,8 +152,13 @@ function choiceList(members, values, context, most = Infinity) {
     return row;
   };
   const changed = () => {
-    rows.forEach((row, place) => (row.element.querySelector("label").textContent = `Choice ${place + 1}`));
-    fill(list, rows.map((row) => row.element));
+    rows.forEach(
+      (row, place) => (row.element.querySelector("label").textContent = `Choice ${place + 1}`),
+    );
+    fill(
+      list,
+      rows.map((row) => row.element),
+    );
     input.disabled = rows.length >= most;
     list.dispatchEvent(new Event("change", { bubbles: true }));
   };
@@ -128,7 +167,11 @@ function choiceList(members, values, context, most = Infinity) {
     changed();
     row.input.focus();
   };
-  const input = el("button", { type: "button", onclick: addAnother, "aria-label": "Add another" }, "Add another");
+  const input = el(
+    "button",
+    { type: "button", onclick: addAnother, "aria-label": "Add another" },
+    "Add another",
+  );
   values.forEach(add);
   changed();
   const read = () => rows.map((row) => row.read());

@@ -20,13 +20,18 @@ export function fileField(label, hint, file) {
 }
 
 export const nodeTableField = (file) =>
-  fileField("Node table", "Optional: each node's id, then attributes such as cost or benefit.", file);
+  fileField(
+    "Node table",
+    "Optional: each node's id, then attributes such as cost or benefit.",
+    file,
+  );
 
 /** Uploads the files, of which the first is required, and gives the ready graph. */
 export async function makeGraph(path, files, options, status, signal) {
   const [[part, file]] = Object.entries(files);
   if (!file) throw new Problem({ field: part, detail: "Choose a file first." });
-  const report = (share) => status(share < 1 ? `Uploading… ${percent(Math.floor(100 * share) / 100)}` : "Reading…");
+  const report = (share) =>
+    status(share < 1 ? `Uploading… ${percent(Math.floor(100 * share) / 100)}` : "Reading…");
   report(0);
   return ready(await upload(path, files, { ...options, wait: 30 }, report, signal), signal);
 }

@@ -21,7 +21,13 @@ export function form({ fields, content, label, submit, beside }) {
     fill(status);
     button.ariaBusy = "false";
   };
-  const element = el("form.stack", { onsubmit }, content, general, el("div.actions", button, status, beside));
+  const element = el(
+    "form.stack",
+    { onsubmit },
+    content,
+    general,
+    el("div.actions", button, status, beside),
+  );
 
   function clear() {
     for (const place of element.querySelectorAll(".fault, .general")) fill(place);
@@ -34,7 +40,7 @@ export function form({ fields, content, label, submit, beside }) {
     for (const [field, detail] of placed.filter(([field]) => field)) {
       fill(field.fault, prose(detail.replace(/^`analysis\.(?:[\w.]+\.)?([a-z]\w*)`/, "`$1`")));
       field.input.ariaInvalid = "true";
-      for (let at = field.element; (at = at.parentNode.closest("details")); ) at.open = true;
+      for (let at = field.element; (at = at.parentNode.closest("details"));) at.open = true;
     }
     const first = element.querySelector("[aria-invalid]");
     first?.focus({ preventScroll: true });
@@ -53,7 +59,11 @@ function childNamed(field, name) {
 
 /** The nearest field of this name at any depth: a check may name a field without its whole path. */
 function descendantNamed(field, name) {
-  for (let level = [field]; level.length; level = level.flatMap((each) => Object.values(childrenOf(each)))) {
+  for (
+    let level = [field];
+    level.length;
+    level = level.flatMap((each) => Object.values(childrenOf(each)))
+  ) {
     const found = level.map((each) => childNamed(each, name)).find(Boolean);
     if (found) return found;
   }

@@ -10,7 +10,10 @@ import { titled } from "../words.js";
 const LONG_TEXT = 2000;
 
 export function select(options, chosen) {
-  const input = el("select", options.map(([value, text]) => el("option", { value }, text)));
+  const input = el(
+    "select",
+    options.map(([value, text]) => el("option", { value }, text)),
+  );
   if (chosen !== undefined) input.value = chosen;
   return input;
 }
@@ -19,14 +22,24 @@ const asNumber = (text) => (Number.isFinite(Number(text)) ? Number(text) : text)
 
 export function numberInput(value, placeholder) {
   const input = el("input.short", { value, placeholder, autocomplete: "off" });
-  return { element: input, input, read: () => (input.value.trim() ? asNumber(input.value) : undefined) };
+  return {
+    element: input,
+    input,
+    read: () => (input.value.trim() ? asNumber(input.value) : undefined),
+  };
 }
 
 /** `orSingle` is for a field that takes a number or a list of them. */
 export function numbersInput(value, orSingle) {
-  const input = el("input", { value: [value ?? []].flat().join(", "), placeholder: "Separated by commas" });
+  const input = el("input", {
+    value: [value ?? []].flat().join(", "),
+    placeholder: "Separated by commas",
+  });
   const read = () => {
-    const values = input.value.split(/[\s,;]+/).filter(Boolean).map(asNumber);
+    const values = input.value
+      .split(/[\s,;]+/)
+      .filter(Boolean)
+      .map(asNumber);
     if (values.length) return orSingle && values.length === 1 ? values[0] : values;
   };
   return { element: input, input, read };
@@ -39,7 +52,13 @@ export function textInput(schema, value, placeholder, suggestions = []) {
       ? el("textarea.code", { rows: 5, spellcheck: "false" })
       : el("input", { placeholder, list, autocomplete: "off", spellcheck: "false" });
   input.value = value ?? "";
-  const offered = list && el("datalist", { id: list }, suggestions.map((value) => el("option", { value })));
+  const offered =
+    list &&
+    el(
+      "datalist",
+      { id: list },
+      suggestions.map((value) => el("option", { value })),
+    );
   return { element: el("div", input, offered), input, read: () => input.value || undefined };
 }
 
@@ -59,7 +78,11 @@ export function checkbox(value) {
 }
 
 export function jsonInput(value) {
-  const input = el("textarea.code", { rows: 3, placeholder: "JSON" }, value == null ? "" : JSON.stringify(value));
+  const input = el(
+    "textarea.code",
+    { rows: 3, placeholder: "JSON" },
+    value == null ? "" : JSON.stringify(value),
+  );
   const read = () => {
     try {
       return JSON.parse(input.value);

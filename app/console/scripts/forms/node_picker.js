@@ -24,7 +24,12 @@ export function nodePicker(value, { graph, jobs = [] }) {
     "aria-controls": listId,
     "aria-expanded": "false",
   });
-  const list = el("ul.matches", { id: listId, role: "listbox", "aria-label": "Matching nodes", hidden: true });
+  const list = el("ul.matches", {
+    id: listId,
+    role: "listbox",
+    "aria-label": "Matching nodes",
+    hidden: true,
+  });
   const chips = el("div.chips", { "aria-live": "polite" });
 
   const search = async (text, signal) =>
@@ -37,12 +42,25 @@ export function nodePicker(value, { graph, jobs = [] }) {
       input.focus();
     };
     const chip = (node) =>
-      el("button.chip", { type: "button", "aria-label": `Remove ${node}`, onclick: drop((other) => other !== node) }, el("bdi", node));
+      el(
+        "button.chip",
+        {
+          type: "button",
+          "aria-label": `Remove ${node}`,
+          onclick: drop((other) => other !== node),
+        },
+        el("bdi", node),
+      );
     fill(
       chips,
       [...chosen].slice(0, MOST_CHIPS).map(chip),
       chosen.size > MOST_CHIPS && el("span.hint", `and ${number(chosen.size - MOST_CHIPS)} more`),
-      chosen.size > 1 && el("button.quiet", { type: "button", onclick: drop(() => false) }, `Clear all ${number(chosen.size)}`),
+      chosen.size > 1 &&
+        el(
+          "button.quiet",
+          { type: "button", onclick: drop(() => false) },
+          `Clear all ${number(chosen.size)}`,
+        ),
     );
     chips.dispatchEvent(new Event("change", { bubbles: true }));
   }
@@ -58,7 +76,12 @@ export function nodePicker(value, { graph, jobs = [] }) {
     const option = (node, place) =>
       el(
         "li",
-        { id: `${listId}-${place}`, role: "option", "aria-selected": String(place === active), onclick: () => add([node.id]) },
+        {
+          id: `${listId}-${place}`,
+          role: "option",
+          "aria-selected": String(place === active),
+          onclick: () => add([node.id]),
+        },
         el("bdi", node.id),
         el("small", counted(node.out_degree, "neighbour")),
       );
@@ -82,7 +105,9 @@ export function nodePicker(value, { graph, jobs = [] }) {
     const found = text ? await search(text, signal).catch(() => []) : [];
     if (signal.aborted || input.value.trim() !== text || document.activeElement !== input) return;
     const closeness = ({ id }) => (id === text) + id.toLowerCase().startsWith(text.toLowerCase());
-    found.sort((one, other) => closeness(other) - closeness(one) || other.out_degree - one.out_degree);
+    found.sort(
+      (one, other) => closeness(other) - closeness(one) || other.out_degree - one.out_degree,
+    );
     const best = found.filter(({ id }) => !chosen.has(id)).slice(0, MOST_MATCHES);
     // "12" must not turn into "123" by Enter, but "ad" may well mean "Ada".
     offer(best, best.length && (best[0].id === text || !/^\d+$/.test(text)) ? 0 : -1);
@@ -103,7 +128,8 @@ export function nodePicker(value, { graph, jobs = [] }) {
   input.addEventListener("keydown", (event) => {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (event.isComposing) return;
-    if (step && matches.length) offer(matches, Math.max(active + step + matches.length, 0) % matches.length);
+    if (step && matches.length)
+      offer(matches, Math.max(active + step + matches.length, 0) % matches.length);
     else if (event.key === "Escape") offer([]);
     else if (event.key === "Enter" && active >= 0) add([matches[active].id]);
     else if (event.key === "Enter" && input.value.trim()) addText(input.value);
@@ -118,17 +144,29 @@ export function nodePicker(value, { graph, jobs = [] }) {
     return nodes.length ? nodes : undefined;
   };
   const swap = (old, fresh) => change([...[...chosen].filter((node) => !old.has(node)), ...fresh]);
-  const element = el("div.picker", el("div.row", el("div.search", input, list), earlierAnswers(jobs, swap)), chips);
+  const element = el(
+    "div.picker",
+    el("div.row", el("div.search", input, list), earlierAnswers(jobs, swap)),
+    chips,
+  );
   return { element, input, read };
 }
 
-const idsIn = (text, separator) => text.split(separator).map((id) => id.trim()).filter(Boolean);
+const idsIn = (text, separator) =>
+  text
+    .split(separator)
+    .map((id) => id.trim())
+    .filter(Boolean);
 
 function earlierAnswers(jobs, swap) {
   const offers = jobs.filter((job) => job.status === "succeeded" && seedsOf(job).length);
   if (!offers.length) return null;
-  const name = (job) => (job.result.top ? `Top ${seedsOf(job).length} by ${gistOf(job)}` : gistOf(job));
-  const input = select([["", "From an earlier answer…"], ...offers.map((job, place) => [place, name(job)])]);
+  const name = (job) =>
+    job.result.top ? `Top ${seedsOf(job).length} by ${gistOf(job)}` : gistOf(job);
+  const input = select([
+    ["", "From an earlier answer…"],
+    ...offers.map((job, place) => [place, name(job)]),
+  ]);
   input.ariaLabel = "Take the nodes of an earlier answer";
   let taken = [];
   // Arrow keys pass through every option on the way, so each replaces what the last one brought.

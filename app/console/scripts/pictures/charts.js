@@ -6,7 +6,9 @@ import { number } from "../words.js";
 const HEIGHT = 320;
 const COLOURS = 8;
 const MOST_POINTS_MARKED = 30;
-const WHOLE_STEPS = [...Array(12).keys()].flatMap((power) => [1, 2, 5].map((step) => step * 10 ** power));
+const WHOLE_STEPS = [...Array(12).keys()].flatMap((power) =>
+  [1, 2, 5].map((step) => step * 10 ** power),
+);
 
 const themed = (name) => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
 export const seriesColour = (place) => `--series-${place % COLOURS}`;
@@ -27,28 +29,66 @@ export function lineChart({ xs, lines, ...rest }) {
     const stroke = () => themed(colour ?? seriesColour(place));
     const points = { show: !dashed && xs.length <= MOST_POINTS_MARKED, size: 6, fill: stroke };
     data.push(values);
-    series.push({ stroke, points, width: dashed ? 1.5 : 2, dash: dashed || place >= COLOURS ? [6, 5] : undefined });
+    series.push({
+      stroke,
+      points,
+      width: dashed ? 1.5 : 2,
+      dash: dashed || place >= COLOURS ? [6, 5] : undefined,
+    });
     if (!lower) return;
     bands.push({ series: [data.length, data.length + 1], fill: () => `${stroke()}38` });
     data.push(upper, lower);
     series.push(...[upper, lower].map(() => ({ width: 0, points: { show: false } })));
   });
-  const key = ({ label, dashed, colour }, place) => el("span", swatch(colour ?? seriesColour(place), dashed ? ".dashed" : ".line"), label);
+  const key = ({ label, dashed, colour }, place) =>
+    el("span", swatch(colour ?? seriesColour(place), dashed ? ".dashed" : ".line"), label);
   const margin = xs.length > 1 ? 0 : 1;
   const range = [xs[0] - margin, xs.at(-1) + margin];
-  return chart({ data, series, bands, range, isWhole: true, legend: lines.length > 1 && lines.map(key), ...rest });
+  return chart({
+    data,
+    series,
+    bands,
+    range,
+    isWhole: true,
+    legend: lines.length > 1 && lines.map(key),
+    ...rest,
+  });
 }
 
 /** Bars of one `width`, centred on `xs`. */
 export function barChart({ xs, values, width, ...rest }) {
   const paths = uPlot.paths.bars({ size: [0.88, 64], radius: 0.12 });
-  const series = [{ paths, width: 0, fill: () => themed(seriesColour(0)), points: { show: false } }];
-  return chart({ data: [xs, values], series, range: [xs[0] - width / 2, xs.at(-1) + width / 2], ...rest });
+  const series = [
+    { paths, width: 0, fill: () => themed(seriesColour(0)), points: { show: false } },
+  ];
+  return chart({
+    data: [xs, values],
+    series,
+    range: [xs[0] - width / 2, xs.at(-1) + width / 2],
+    ...rest,
+  });
 }
 
-function chart({ data, series, bands, range, isWhole, legend, label, xLabel, yLabel, yFormat = number, caption, describe }) {
+function chart({
+  data,
+  series,
+  bands,
+  range,
+  isWhole,
+  legend,
+  label,
+  xLabel,
+  yLabel,
+  yFormat = number,
+  caption,
+  describe,
+}) {
   const readout = el("p.readout", { "aria-live": "polite" }, caption);
-  const holder = el("div.chart", { role: "img", tabindex: 0, "aria-label": `${label}. Arrow keys read its values.` });
+  const holder = el("div.chart", {
+    role: "img",
+    tabindex: 0,
+    "aria-label": `${label}. Arrow keys read its values.`,
+  });
   const font = `12px ${themed("--font")}`;
   const axis = (format) => ({
     font,
@@ -68,9 +108,18 @@ function chart({ data, series, bands, range, isWhole, legend, label, xLabel, yLa
     padding: [10, 16, 0, 0],
     legend: { show: false },
     cursor: { y: false, drag: { x: false }, points: { show: false } },
-    scales: { x: { time: false, range }, y: { range: (_, least, most) => [Math.min(0, least), 1.06 * most || 1] } },
+    scales: {
+      x: { time: false, range },
+      y: { range: (_, least, most) => [Math.min(0, least), 1.06 * most || 1] },
+    },
     axes: [
-      { ...axis(number), label: xLabel, size: 26, grid: { show: false }, ...(isWhole && { incrs: WHOLE_STEPS }) },
+      {
+        ...axis(number),
+        label: xLabel,
+        size: 26,
+        grid: { show: false },
+        ...(isWhole && { incrs: WHOLE_STEPS }),
+      },
       { ...axis(yFormat), label: yLabel, size: widest },
     ],
     series: [{}, ...series],

@@ -9,9 +9,18 @@ export function layOut(nodes, edges, width, height) {
   d3.forceSimulation(nodes)
     .stop()
     .alphaDecay(1 - 0.001 ** (1 / TICKS))
-    .force("edges", d3.forceLink(edges).id((node) => node.id).distance(26))
+    .force(
+      "edges",
+      d3
+        .forceLink(edges)
+        .id((node) => node.id)
+        .distance(26),
+    )
     .force("repulsion", d3.forceManyBody().strength(-55))
-    .force("room", d3.forceCollide((node) => node.radius + 3))
+    .force(
+      "room",
+      d3.forceCollide((node) => node.radius + 3),
+    )
     .force("x", d3.forceX().strength(0.09 * tallness))
     .force("y", d3.forceY().strength(0.09 / tallness))
     .tick(TICKS);

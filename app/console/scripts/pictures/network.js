@@ -22,7 +22,13 @@ export function drawNetwork({ nodes, edges, directed, width, height, label, onPo
   const lines = edges.map(({ source, target }) => {
     const short = (target.radius + 1) / (Math.hypot(target.x - source.x, target.y - source.y) || 1);
     const end = (axis) => target[axis] - short * (target[axis] - source[axis]);
-    const line = svg("line", { x1: source.x, y1: source.y, x2: end("x"), y2: end("y"), "marker-end": arrow });
+    const line = svg("line", {
+      x1: source.x,
+      y1: source.y,
+      x2: end("x"),
+      y2: end("y"),
+      "marker-end": arrow,
+    });
     source.lines.push(line);
     target.lines.push(line);
     return line;
@@ -33,18 +39,39 @@ export function drawNetwork({ nodes, edges, directed, width, height, label, onPo
       onPoint(isOn ? node : null);
     };
     const kind = node.isSeed ? ".seed" : node.heat === undefined ? "" : ".heated";
-    const circle = svg(`circle${kind}`, { cx: node.x, cy: node.y, r: node.radius, onmouseenter: point(true), onmouseleave: point(false) });
+    const circle = svg(`circle${kind}`, {
+      cx: node.x,
+      cy: node.y,
+      r: node.radius,
+      onmouseenter: point(true),
+      onmouseleave: point(false),
+    });
     circle.style.setProperty("--heat", `${100 * (node.heat ?? 0)}%`);
     return circle;
   };
-  const marker = { id: arrowId, viewBox: "0 0 6 6", refX: 6, refY: 3, markerWidth: 6, markerHeight: 6, orient: "auto" };
+  const marker = {
+    id: arrowId,
+    viewBox: "0 0 6 6",
+    refX: 6,
+    refY: 3,
+    markerWidth: 6,
+    markerHeight: 6,
+    orient: "auto",
+  };
   return svg(
     "svg.network",
     { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label },
     svg("marker", marker, svg("path", { d: "M0 .5 6 3 0 5.5z" })),
-    svg("g", { "stroke-opacity": Math.min(0.7, Math.max(0.16, 9 / Math.sqrt(edges.length + 1))) }, lines),
+    svg(
+      "g",
+      { "stroke-opacity": Math.min(0.7, Math.max(0.16, 9 / Math.sqrt(edges.length + 1))) },
+      lines,
+    ),
     nodes.toReversed().map(dot),
-    names(nodes.filter((node) => node.isNamed), width),
+    names(
+      nodes.filter((node) => node.isNamed),
+      width,
+    ),
   );
 }
 
@@ -53,10 +80,14 @@ function names(nodes, width) {
   const taken = [];
   return nodes.map((node) => {
     const letters = [...node.id];
-    const text = letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 1).join("")}…` : node.id;
+    const text =
+      letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 1).join("")}…` : node.id;
     const half = (LETTER_WIDTH * text.length) / 2 + 2;
     const x = Math.min(Math.max(node.x, half), width - half);
-    const isFree = (y) => taken.every((other) => Math.abs(other.x - x) > other.half + half || Math.abs(other.y - y) > 13);
+    const isFree = (y) =>
+      taken.every(
+        (other) => Math.abs(other.x - x) > other.half + half || Math.abs(other.y - y) > 13,
+      );
     const y = [node.y - node.radius - 4, node.y + node.radius + 12].find(isFree);
     if (y === undefined) return null;
     taken.push({ x, y, half });

@@ -22,8 +22,16 @@ export function networkCard(graph, options) {
 }
 
 async function figure(graph, { centres = [], areSeeds, around, shading, signal }) {
-  const request = { nodes: centres.slice(0, MOST_CENTRES), max_nodes: MOST_NODES, max_edges: MOST_EDGES };
-  const { nodes, edges, edges_left_out: leftOut } = await post(`v1/graphs/${graph.id}/neighborhood`, request, {}, signal);
+  const request = {
+    nodes: centres.slice(0, MOST_CENTRES),
+    max_nodes: MOST_NODES,
+    max_edges: MOST_EDGES,
+  };
+  const {
+    nodes,
+    edges,
+    edges_left_out: leftOut,
+  } = await post(`v1/graphs/${graph.id}/neighborhood`, request, {}, signal);
   const scores = await shading?.scores(nodes.map((node) => node.id));
   const most = scores && (shading.most ?? Math.max(0, ...scores.values()));
   const seeds = new Set(areSeeds ? centres : []);
@@ -33,12 +41,17 @@ async function figure(graph, { centres = [], areSeeds, around, shading, signal }
     if (scores) node.heat = Math.sqrt(Math.max(0, scores.get(node.id) ?? 0) / (most || 1));
   });
 
-  const part = nodes.length < graph.node_count ? `${number(nodes.length)} of ${counted(graph.node_count, "node")}, around ${around}` : `All ${counted(nodes.length, "node")}`;
+  const part =
+    nodes.length < graph.node_count
+      ? `${number(nodes.length)} of ${counted(graph.node_count, "node")}, around ${around}`
+      : `All ${counted(nodes.length, "node")}`;
   const caption = `${part}${leftOut ? `; ${counted(leftOut, "edge")} among them not drawn` : ""}.`;
   const readout = el("p.readout", caption);
   const describe = (node) => [
     el("strong", node.id),
-    node.isSeed ? " · seed" : scores && ` · ${shading.label.toLowerCase()} ${shading.format(scores.get(node.id) ?? 0)}`,
+    node.isSeed
+      ? " · seed"
+      : scores && ` · ${shading.label.toLowerCase()} ${shading.format(scores.get(node.id) ?? 0)}`,
     ` · ${counted(node.out_degree, graph.directed ? "out-neighbour" : "neighbour")}`,
   ];
   const onPoint = (node) => fill(readout, node ? describe(node) : caption);
@@ -48,13 +61,31 @@ async function figure(graph, { centres = [], areSeeds, around, shading, signal }
     if (!width) return;
     // Drawn once, for the room it has; after that it scales.
     sizes.disconnect();
-    fill(holder, drawNetwork({ nodes, edges, directed: graph.directed, width, height, label: caption, onPoint }));
+    fill(
+      holder,
+      drawNetwork({
+        nodes,
+        edges,
+        directed: graph.directed,
+        width,
+        height,
+        label: caption,
+        onPoint,
+      }),
+    );
   });
   sizes.observe(holder);
   const legend = el(
     "div.legend",
     seeds.size > 0 && el("span", swatch("--seed"), "Seed"),
-    scores && el("span", shading.label, el("small", shading.format(0)), el("i.ramp"), el("small", shading.format(most))),
+    scores &&
+      el(
+        "span",
+        shading.label,
+        el("small", shading.format(0)),
+        el("i.ramp"),
+        el("small", shading.format(most)),
+      ),
   );
   return el("figure", legend, holder, readout);
 }

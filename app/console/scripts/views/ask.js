@@ -22,27 +22,52 @@ const cascadeWith = (probability) => ({
 
 export async function askView({ show, signal, query }, graphId, type) {
   const question = questionOf(type);
-  if (!question) throw new Problem({ status: 404, detail: "This service answers no such question." });
+  if (!question)
+    throw new Problem({ status: 404, detail: "This service answers no such question." });
   const earlierId = query.get("like") ?? query.get("seeds");
   const [[graph, jobs], earlier] = await Promise.all([
     loadGraphAndJobs(graphId, signal),
     earlierId && get(`v1/jobs/${encodeURIComponent(earlierId)}`, {}, signal),
   ]);
-  const start = { ...question.start?.(graph), ...(isLearned(graph) && cascadeWith({ type: "weight" })), ...(earlier && carriedOver(earlier, query.has("like"))) };
+  const start = {
+    ...question.start?.(graph),
+    ...(isLearned(graph) && cascadeWith({ type: "weight" })),
+    ...(earlier && carriedOver(earlier, query.has("like"))),
+  };
   const heading = el("header", el("h1", question.title), el("p.lead", prose(question.lead ?? "")));
-  show(question.title, framed(graph, jobs, heading, el("div.asking", card(null, questionForm(question, graph, jobs.items, start, signal)))));
+  show(
+    question.title,
+    framed(
+      graph,
+      jobs,
+      heading,
+      el("div.asking", card(null, questionForm(question, graph, jobs.items, start, signal))),
+    ),
+  );
 }
 
 function carriedOver(job, isWhole) {
   if (isWhole) return job.analysis;
   const { model, dynamics, steps, benefit, blocked } = job.analysis;
   const probability = (model ?? dynamics)?.probability;
-  return { ...(probability && cascadeWith(probability)), ...(model && { model }), seeds: seedsOf(job), steps, benefit, blocked };
+  return {
+    ...(probability && cascadeWith(probability)),
+    ...(model && { model }),
+    seeds: seedsOf(job),
+    steps,
+    benefit,
+    blocked,
+  };
 }
 
 function questionForm(question, graph, jobs, start, signal) {
   const attributes = graph.summary?.attributes.map(({ name }) => name) ?? [];
-  const fields = fieldsOf(question.schema, start, { graph, jobs, suggestions: () => attributes }, question.labels);
+  const fields = fieldsOf(
+    question.schema,
+    start,
+    { graph, jobs, suggestions: () => attributes },
+    question.labels,
+  );
   const { random_seed, engine } = named("JobRequest").properties;
   const running = fieldsOf({ properties: { random_seed, engine } }, {}, { blank: "Automatic" });
   const request = () => ({
@@ -61,22 +86,38 @@ function questionForm(question, graph, jobs, start, signal) {
   const content = [
     question.goals && goalSwitch(question.goals, fields, start),
     [...shown].map((name) => fields[name]?.element),
-    fold(["More options", assumed], folded.map((name) => fields[name].element), Object.values(running).map((each) => each.element)),
+    fold(
+      ["More options", assumed],
+      folded.map((name) => fields[name].element),
+      Object.values(running).map((each) => each.element),
+    ),
   ];
 
   const forecast = el("span.hint", { role: "status" });
   const estimate = debounced(async (stale) => {
     // Faults wait for the submission: the form may be only half filled in.
     const needs = await post("v1/jobs/estimate", request(), {}, stale).catch(() => null);
-    fill(forecast, needs?.seconds > WORTH_A_WARNING_SECONDS && `This may take about ${duration(needs.seconds)}.`);
+    fill(
+      forecast,
+      needs?.seconds > WORTH_A_WARNING_SECONDS && `This may take about ${duration(needs.seconds)}.`,
+    );
   }, 500);
   const describe = () => {
     const choices = folded.filter(isChoice).map((name) => fields[name].read());
-    const names = choices.flatMap((choice) => [choice?.type, choice?.probability?.type]).filter(Boolean);
+    const names = choices
+      .flatMap((choice) => [choice?.type, choice?.probability?.type])
+      .filter(Boolean);
     fill(assumed, names.map(titled).join(" · "));
   };
-  const submit = async () => go(jobPage((await post("v1/jobs", request(), { wait: 0.5 }, signal)).id));
-  const element = form({ fields: { ...fields, ...running }, content, label: question.action, submit, beside: forecast });
+  const submit = async () =>
+    go(jobPage((await post("v1/jobs", request(), { wait: 0.5 }, signal)).id));
+  const element = form({
+    fields: { ...fields, ...running },
+    content,
+    label: question.action,
+    submit,
+    beside: forecast,
+  });
   element.addEventListener("change", describe);
   element.addEventListener("change", estimate);
   describe();
@@ -86,11 +127,20 @@ function questionForm(question, graph, jobs, start, signal) {
 function goalSwitch(goals, fields, start) {
   const name = uniqueId();
   const choose = (chosen) => {
-    for (const field of Object.values(goals).flat()) fields[field].element.hidden = !chosen.includes(field);
+    for (const field of Object.values(goals).flat())
+      fields[field].element.hidden = !chosen.includes(field);
   };
   const first = Object.values(goals).find(([field]) => start[field] != null);
   choose(first);
   const option = ([label, names]) =>
-    el("label", el("input", { type: "radio", name, checked: names === first, onchange: () => choose(names) }), label);
-  return el("fieldset.switch", el("legend.label", "I have"), el("div", Object.entries(goals).map(option)));
+    el(
+      "label",
+      el("input", { type: "radio", name, checked: names === first, onchange: () => choose(names) }),
+      label,
+    );
+  return el(
+    "fieldset.switch",
+    el("legend.label", "I have"),
+    el("div", Object.entries(goals).map(option)),
+  );
 }

@@ -7,7 +7,11 @@ import { home, refresh } from "../routes.js";
 
 export function failureView({ show }, error) {
   const needsKey = error.status === 401;
-  const title = needsKey ? "This service needs a key" : error.status === 404 ? "Not found" : "That did not work";
+  const title = needsKey
+    ? "This service needs a key"
+    : error.status === 404
+      ? "Not found"
+      : "That did not work";
   const content = needsKey
     ? keyForm(refresh, storedKey() && error.message)
     : [

@@ -7,7 +7,8 @@ import { gistOf, questionOf, questions } from "../questions.js";
 import { graphPage, home, jobPage, questionPage } from "../routes.js";
 import { graphName, graphSize, titled } from "../words.js";
 
-export const loadJobs = (graphId, signal, cursor) => get("v1/jobs", { graph_id: graphId, limit: 12, cursor }, signal);
+export const loadJobs = (graphId, signal, cursor) =>
+  get("v1/jobs", { graph_id: graphId, limit: 12, cursor }, signal);
 
 export const loadGraphAndJobs = (graphId, signal) =>
   Promise.all([get(`v1/graphs/${graphId}`, {}, signal), loadJobs(graphId, signal)]);
@@ -15,7 +16,8 @@ export const loadGraphAndJobs = (graphId, signal) =>
 /** `graph` is null once it is deleted; its jobs outlive it. */
 export function framed(graph, jobs, ...content) {
   if (!graph) return el("main.alone.stack", content);
-  const link = (href, ...text) => el("a", { href, "aria-current": href === location.hash.split("?")[0] && "page" }, text);
+  const link = (href, ...text) =>
+    el("a", { href, "aria-current": href === location.hash.split("?")[0] && "page" }, text);
   const answer = (job) =>
     link(
       jobPage(job.id),
@@ -29,7 +31,9 @@ export function framed(graph, jobs, ...content) {
     questions().map(({ type, title }) => link(questionPage(graph.id, type), title)),
   );
   // At phone width the links are one row that scrolls.
-  requestAnimationFrame(() => (links.scrollLeft = (links.querySelector("[aria-current]")?.offsetLeft ?? 0) - 48));
+  requestAnimationFrame(
+    () => (links.scrollLeft = (links.querySelector("[aria-current]")?.offsetLeft ?? 0) - 48),
+  );
   return el(
     "div.frame",
     el(
@@ -45,7 +49,12 @@ export function framed(graph, jobs, ...content) {
         "nav.history",
         { "aria-label": "Answers" },
         el("h2", "Answers"),
-        paged(jobs, (cursor) => loadJobs(graph.id, null, cursor), (items) => items.map(answer), "Show older"),
+        paged(
+          jobs,
+          (cursor) => loadJobs(graph.id, null, cursor),
+          (items) => items.map(answer),
+          "Show older",
+        ),
       ),
   );
 }

@@ -16,13 +16,20 @@ export async function graphView({ show, signal }, graphId) {
   const name = graphName(graph);
   const alone = (...content) => show(name, el("main.narrow", card(null, el("h1", name), content)));
   const question = `Delete “${name}”? Its finished answers stay at their addresses.`;
-  const remove = deleteButton("Delete this network", question, `v1/graphs/${graphId}`, () => go(home));
+  const remove = deleteButton("Delete this network", question, `v1/graphs/${graphId}`, () =>
+    go(home),
+  );
   if (isUnfinished(graph)) {
-    alone(el("p", { role: "status" }, "Reading the file…"), el("progress"), el("div.actions", remove));
+    alone(
+      el("p", { role: "status" }, "Reading the file…"),
+      el("progress"),
+      el("div.actions", remove),
+    );
     graph = await settled("graphs", graph, signal);
   }
   if (graph.error) return alone(alarm(new Problem(graph.error)), el("div.actions", remove));
-  const exported = (label, table) => downloadButton(label, `v1/graphs/${graphId}/export`, { table });
+  const exported = (label, table) =>
+    downloadButton(label, `v1/graphs/${graphId}/export`, { table });
   show(
     name,
     framed(
@@ -32,32 +39,66 @@ export async function graphView({ show, signal }, graphId) {
       summary(graph),
       evidence(graph),
       readingCard(graph, signal),
-      el("div.pair.wide-first", networkCard(graph, { signal, around: "its best-connected nodes" }), asking(graph)),
+      el(
+        "div.pair.wide-first",
+        networkCard(graph, { signal, around: "its best-connected nodes" }),
+        asking(graph),
+      ),
       attributes(graph.summary.attributes),
       learningCard(graph, signal),
-      el("div.actions", exported("Download edges", "edges"), exported("Download nodes", "nodes"), remove),
+      el(
+        "div.actions",
+        exported("Download edges", "edges"),
+        exported("Download nodes", "nodes"),
+        remove,
+      ),
     ),
   );
 }
 
 function summary({ node_count: nodes, edge_count: edges, directed, summary }) {
   const { out_degree: degree, components, weights } = summary;
-  const weighing = weights ? `weights ${number(weights.minimum)} to ${number(weights.maximum)}` : "unweighted";
+  const weighing = weights
+    ? `weights ${number(weights.minimum)} to ${number(weights.maximum)}`
+    : "unweighted";
   return figures(
-    ["Nodes", number(nodes), components.isolated_nodes ? `${number(components.isolated_nodes)} with no edge` : "all have an edge"],
+    [
+      "Nodes",
+      number(nodes),
+      components.isolated_nodes
+        ? `${number(components.isolated_nodes)} with no edge`
+        : "all have an edge",
+    ],
     ["Edges", number(edges), `${directed ? "directed" : "undirected"}, ${weighing}`],
-    [directed ? "Mean out-degree" : "Mean degree", number(degree.mean), `at most ${number(degree.maximum)}`],
-    ["Largest component", percent(components.largest / nodes), `of the nodes; ${counted(components.count, "component")}`],
+    [
+      directed ? "Mean out-degree" : "Mean degree",
+      number(degree.mean),
+      `at most ${number(degree.maximum)}`,
+    ],
+    [
+      "Largest component",
+      percent(components.largest / nodes),
+      `of the nodes; ${counted(components.count, "component")}`,
+    ],
   );
 }
 
 function asking(graph) {
-  const link = ({ type, title, lead }) => el("a", { href: questionPage(graph.id, type) }, el("strong", title), el("span", lead));
+  const link = ({ type, title, lead }) =>
+    el("a", { href: questionPage(graph.id, type) }, el("strong", title), el("span", lead));
   return card("Ask a question", el("div.asks", questions().map(link)));
 }
 
 function attributes(list) {
-  const row = ({ name, type, range, missing }) => [name, titled(type), number(range?.minimum), number(range?.maximum), number(missing)];
+  const row = ({ name, type, range, missing }) => [
+    name,
+    titled(type),
+    number(range?.minimum),
+    number(range?.maximum),
+    number(missing),
+  ];
   const headings = ["Attribute", "Kind", "#Least", "#Greatest", "#Missing"];
-  return list.length > 0 && card("Node attributes", table("Node attributes", headings, list.map(row)));
+  return (
+    list.length > 0 && card("Node attributes", table("Node attributes", headings, list.map(row)))
+  );
 }

@@ -27,8 +27,17 @@ export async function homeView({ show, signal }) {
 
 function graphList(graphs) {
   const row = (graph) =>
-    el("a", { href: graphPage(graph.id) }, el("strong", graphName(graph)), el("span", graphSize(graph)), el("time", moment(graph.created_at)));
-  return el("ul.graphs", graphs.map((graph) => el("li", row(graph))));
+    el(
+      "a",
+      { href: graphPage(graph.id) },
+      el("strong", graphName(graph)),
+      el("span", graphSize(graph)),
+      el("time", moment(graph.created_at)),
+    );
+  return el(
+    "ul.graphs",
+    graphs.map((graph) => el("li", row(graph))),
+  );
 }
 
 function uploader(signal) {
@@ -53,8 +62,18 @@ function uploader(signal) {
       fill(progress);
     }
   };
-  const content = [files, options].map((fields) => el("div.grid", Object.values(fields).map((each) => each.element)));
-  const element = form({ fields: { ...files, ...options }, content, label: "Read the file", submit });
+  const content = [files, options].map((fields) =>
+    el(
+      "div.grid",
+      Object.values(fields).map((each) => each.element),
+    ),
+  );
+  const element = form({
+    fields: { ...files, ...options },
+    content,
+    label: "Read the file",
+    submit,
+  });
   const details = fold("Add a node table, or say how to read the file", element);
   const start = ([edges, nodes]) => {
     if (!edges) return;
@@ -64,7 +83,11 @@ function uploader(signal) {
     if (nodes) files.nodes.set(nodes);
     element.requestSubmit();
   };
-  return el("div.stack", dropZone(start, progress), el("div.card.folds", details, generator(signal)));
+  return el(
+    "div.stack",
+    dropZone(start, progress),
+    el("div.card.folds", details, generator(signal)),
+  );
 }
 
 function dropZone(start, progress) {
@@ -73,7 +96,8 @@ function dropZone(start, progress) {
     start(picker.files);
     picker.value = "";
   });
-  const useSample = async () => start([new File([await (await send("GET", "v1/sample")).blob()], "village.csv")]);
+  const useSample = async () =>
+    start([new File([await (await send("GET", "v1/sample")).blob()], "village.csv")]);
   const zone = el(
     "div.drop",
     {
@@ -86,8 +110,15 @@ function dropZone(start, progress) {
     },
     el("img", { src: "console/icon.svg", alt: "", width: 52, height: 52 }),
     el("h2", "Drop a network file here"),
-    el("p.hint", "CSV, edge list, Excel, Parquet, GraphML, GEXF, GML, Pajek, Matrix Market or JSON"),
-    el("div.actions", el("button.primary", { onclick: () => picker.click() }, "Choose a file"), action("Try the sample", useSample)),
+    el(
+      "p.hint",
+      "CSV, edge list, Excel, Parquet, GraphML, GEXF, GML, Pajek, Matrix Market or JSON",
+    ),
+    el(
+      "div.actions",
+      el("button.primary", { onclick: () => picker.click() }, "Choose a file"),
+      action("Try the sample", useSample),
+    ),
     picker,
     progress,
   );
@@ -95,12 +126,20 @@ function dropZone(start, progress) {
 }
 
 function generator(signal) {
-  const fields = fieldsOf(named("GenerationRequest"), {}, { blank: "Automatic", unfolded: Infinity });
+  const fields = fieldsOf(
+    named("GenerationRequest"),
+    {},
+    { blank: "Automatic", unfolded: Infinity },
+  );
   const submit = async (status) => {
     const body = readFields(fields);
     body.name ??= titled(body.generator.type);
     status("Generating…");
-    go(graphPage((await ready(await post("v1/graphs/generate", body, { wait: 30 }, signal), signal)).id));
+    go(
+      graphPage(
+        (await ready(await post("v1/graphs/generate", body, { wait: 30 }, signal), signal)).id,
+      ),
+    );
   };
   const content = Object.values(fields).map((each) => each.element);
   return fold("Generate a random network", form({ fields, content, label: "Generate", submit }));

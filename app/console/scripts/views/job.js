@@ -5,7 +5,16 @@ import { comparisonCsv } from "../answers/comparison.js";
 import { Problem, address, follow, get, isUnfinished, post } from "../api.js";
 import { el, fill } from "../dom.js";
 import { storedKey } from "../key.js";
-import { action, alarm, card, copyButton, deleteButton, downloadButton, notice, save } from "../parts.js";
+import {
+  action,
+  alarm,
+  card,
+  copyButton,
+  deleteButton,
+  downloadButton,
+  notice,
+  save,
+} from "../parts.js";
 import { gistOf, questionOf } from "../questions.js";
 import { go, graphPage, home, questionPage } from "../routes.js";
 import { duration, moment } from "../words.js";
@@ -19,9 +28,28 @@ export async function jobView({ show, signal }, jobId) {
       if (error.status !== 404) throw error;
       return [];
     });
-    const change = graph && el("a.button", { href: questionPage(graph.id, job.analysis.type, { like: job.id }) }, "Change the question");
-    const heading = el("header.heading", el("div", el("h1", title), el("p.hint", circumstances(job))), change);
-    show(title, framed(graph, jobs, heading, !graph && notice("This answer's network has been deleted."), content(graph)));
+    const change =
+      graph &&
+      el(
+        "a.button",
+        { href: questionPage(graph.id, job.analysis.type, { like: job.id }) },
+        "Change the question",
+      );
+    const heading = el(
+      "header.heading",
+      el("div", el("h1", title), el("p.hint", circumstances(job))),
+      change,
+    );
+    show(
+      title,
+      framed(
+        graph,
+        jobs,
+        heading,
+        !graph && notice("This answer's network has been deleted."),
+        content(graph),
+      ),
+    );
   };
   if (isUnfinished(job)) {
     const progress = progressCard(job);
@@ -33,7 +61,9 @@ export async function jobView({ show, signal }, jobId) {
 
 function circumstances(job) {
   const { created_at: created, run_seconds: seconds } = job.timing;
-  return [gistOf(job), moment(created), seconds != null && `ran for ${duration(seconds)}`].filter(Boolean).join(" · ");
+  return [gistOf(job), moment(created), seconds != null && `ran for ${duration(seconds)}`]
+    .filter(Boolean)
+    .join(" · ");
 }
 
 function progressCard(job) {
@@ -41,7 +71,11 @@ function progressCard(job) {
   const state = el("span", { role: "status" });
   const share = el("strong");
   const update = (now) => {
-    const words = !now ? "The connection is lost; trying again…" : now.status === "queued" ? "Waiting for a worker…" : "Working…";
+    const words = !now
+      ? "The connection is lost; trying again…"
+      : now.status === "queued"
+        ? "Waiting for a worker…"
+        : "Working…";
     if (state.textContent !== words) fill(state, words);
     fill(share, now?.progress > 0 && `${Math.floor(100 * now.progress)}%`);
     if (now?.progress > 0) bar.value = now.progress;
@@ -49,7 +83,10 @@ function progressCard(job) {
   update(job);
   const cancel = action("Cancel", () => post(`v1/jobs/${job.id}/cancel`));
   const leave = el("span.hint", "You can leave this page; the answer will be at this address.");
-  return { element: card(null, el("p.working", state, share), bar, el("div.actions", cancel, leave)), update };
+  return {
+    element: card(null, el("p.working", state, share), bar, el("div.actions", cancel, leave)),
+    update,
+  };
 }
 
 function outcome(job, graph, signal) {
@@ -62,19 +99,27 @@ function outcome(job, graph, signal) {
 function keepingCard(job, graph) {
   const path = `v1/jobs/${job.id}`;
   const line = curlLine(job);
-  const saveJson = () => save(new Blob([JSON.stringify(job, null, 2)], { type: "application/json" }), `job-${job.id}.json`);
-  const exported = (label, format) => job.ranking_size !== null && downloadButton(label, `${path}/export`, { format });
+  const saveJson = () =>
+    save(
+      new Blob([JSON.stringify(job, null, 2)], { type: "application/json" }),
+      `job-${job.id}.json`,
+    );
+  const exported = (label, format) =>
+    job.ranking_size !== null && downloadButton(label, `${path}/export`, { format });
   return card(
     job.result ? "Keep it, share it, run it again" : "The request",
     el(
       "div.actions",
       exported("Download CSV", "csv"),
-      job.result?.entries && action("Download CSV", () => save(comparisonCsv(job.result), `comparison-${job.id}.csv`)),
+      job.result?.entries &&
+        action("Download CSV", () => save(comparisonCsv(job.result), `comparison-${job.id}.csv`)),
       exported("Download Parquet", "parquet"),
       action("Download JSON", saveJson),
       copyButton("Copy link", location.href),
       copyButton("Copy curl line", line),
-      deleteButton("Delete", "Delete this answer?", path, () => go(graph ? graphPage(graph.id) : home)),
+      deleteButton("Delete", "Delete this answer?", path, () =>
+        go(graph ? graphPage(graph.id) : home),
+      ),
     ),
     el("pre.curl", { tabindex: 0, role: "region", "aria-label": "The curl line" }, line),
   );

@@ -17,19 +17,35 @@ export function learningCard(graph, signal) {
   const schema = optionsOf("/v1/graphs/{graph_id}/learn");
   if (!schema || isLearned(graph)) return null;
   const log = fileField("Action log", "One row for each action: the node, the item, and the time.");
-  const options = fieldsOf(schema, { name: `${graphName(graph)}, learned` }, { blank: "Automatic" });
+  const options = fieldsOf(
+    schema,
+    { name: `${graphName(graph)}, learned` },
+    { blank: "Automatic" },
+  );
   const submit = async (status) => {
     const path = `v1/graphs/${graph.id}/learn`;
-    go(graphPage((await makeGraph(path, { log: log.read() }, readFields(options), status, signal)).id));
+    go(
+      graphPage(
+        (await makeGraph(path, { log: log.read() }, readFields(options), status, signal)).id,
+      ),
+    );
   };
   const grid = (isShown) =>
-    el("div.grid", Object.entries(options).map(([name, each]) => SHOWN.includes(name) === isShown && each.element));
+    el(
+      "div.grid",
+      Object.entries(options).map(
+        ([name, each]) => SHOWN.includes(name) === isShown && each.element,
+      ),
+    );
   const content = [log.element, grid(true), fold("More options", grid(false))];
   return card(
     null,
     fold(
       "Learn each edge's chance from a log of who did what, and when",
-      el("p.hint", "This makes a new network whose weights are the chances. This one stays as it is."),
+      el(
+        "p.hint",
+        "This makes a new network whose weights are the chances. This one stays as it is.",
+      ),
       form({ fields: { log, ...options }, content, label: "Learn the chances", submit }),
     ),
   );
@@ -40,8 +56,16 @@ export function evidence({ learning_report: report }) {
   const arcs = report.supported_arcs + report.unsupported_arcs;
   return figures(
     ["Actions learned from", number(report.actions), `on ${counted(report.items, "item")}`],
-    ["After a neighbour's", percent(report.explained_actions / (report.actions || 1)), "of the actions"],
-    ["Arcs with evidence", percent(report.supported_arcs / (arcs || 1)), `median support ${number(report.median_support)}`],
+    [
+      "After a neighbour's",
+      percent(report.explained_actions / (report.actions || 1)),
+      "of the actions",
+    ],
+    [
+      "Arcs with evidence",
+      percent(report.supported_arcs / (arcs || 1)),
+      `median support ${number(report.median_support)}`,
+    ],
     ["Prior chance", number(report.prior), "for arcs with none"],
   );
 }

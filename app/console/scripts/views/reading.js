@@ -16,13 +16,23 @@ const FIRST_ROWS = 5;
 export function readingCard(graph, signal) {
   const report = graph.import_report;
   if (graph.recipe.type !== "upload") {
-    return report?.notes.length > 0 && card("How it was made", el("ul.notes", report.notes.map((text) => el("li", prose(text)))));
+    return (
+      report?.notes.length > 0 &&
+      card(
+        "How it was made",
+        el(
+          "ul.notes",
+          report.notes.map((text) => el("li", prose(text))),
+        ),
+      )
+    );
   }
   const correction = correctionForm(graph, signal);
   const note = (text) => el("li", prose(text), " ", correction.buttonFor(text));
   const dropped = report.self_loops_dropped;
   const notes = [...report.notes];
-  if (dropped && !notes.some((text) => text.includes("self-loop"))) notes.push(`${counted(dropped, "self-loop")} dropped.`);
+  if (dropped && !notes.some((text) => text.includes("self-loop")))
+    notes.push(`${counted(dropped, "self-loop")} dropped.`);
   return card(
     "How the file was read",
     el(
@@ -36,40 +46,72 @@ export function readingCard(graph, signal) {
 
 function firstEdges(edges) {
   const extras = ["weight", "label"].filter((name) => edges.some((edge) => edge[name] !== null));
-  const headings = ["Source", "Target", ...extras.map((name) => (name === "weight" ? "#Weight" : "Label"))];
+  const headings = [
+    "Source",
+    "Target",
+    ...extras.map((name) => (name === "weight" ? "#Weight" : "Label")),
+  ];
   const cell = (value) => (typeof value === "number" ? number(value, 6) : value);
   const rows = edges.map((edge) => ["source", "target", ...extras].map((name) => cell(edge[name])));
-  return el("div", table("The first edges", headings, rows), el("p.hint", "The file's first edges, as read."));
+  return el(
+    "div",
+    table("The first edges", headings, rows),
+    el("p.hint", "The file's first edges, as read."),
+  );
 }
 
 function correctionForm(graph, signal) {
   const { columns, options: guessed } = graph.import_report;
   const kept = uploadedFiles.get(graph.id);
   const hint = kept ? null : "The service does not keep the file, so choose it again.";
-  const files = { edges: fileField("Network file", hint, kept?.edges), nodes: nodeTableField(kept?.nodes) };
+  const files = {
+    edges: fileField("Network file", hint, kept?.edges),
+    nodes: nodeTableField(kept?.nodes),
+  };
   const suggestions = (name) => (name.endsWith("_column") ? [...columns, "none"] : []);
-  const options = fieldsOf(optionsOf("/v1/graphs"), { ...guessed, name: graph.name }, { blank: "Automatic", suggestions });
+  const options = fieldsOf(
+    optionsOf("/v1/graphs"),
+    { ...guessed, name: graph.name },
+    { blank: "Automatic", suggestions },
+  );
   const shown = readFields(options);
 
   const submit = async (status) => {
     // A guess that was left alone is made afresh, since it may have followed from the wrong one.
-    const changed = Object.entries(readFields(options)).filter(([name, value]) => value !== shown[name]);
+    const changed = Object.entries(readFields(options)).filter(
+      ([name, value]) => value !== shown[name],
+    );
     const query = { ...graph.recipe.options, name: graph.name, ...Object.fromEntries(changed) };
     const chosen = readFields(files);
     const corrected = await makeGraph("v1/graphs", chosen, query, status, signal);
     uploadedFiles.set(corrected.id, chosen);
-    const isReplaced = kept?.edges === chosen.edges && !(await loadJobs(graph.id, signal)).items.length;
+    const isReplaced =
+      kept?.edges === chosen.edges && !(await loadJobs(graph.id, signal)).items.length;
     if (isReplaced) await send("DELETE", `v1/graphs/${graph.id}`);
     go(graphPage(corrected.id));
   };
-  const content = [files, options].map((fields) => el("div.grid", Object.values(fields).map((each) => each.element)));
-  const fate = kept && el("span.hint", "The new reading replaces this one, unless this one has answers.");
-  const correction = form({ fields: { ...files, ...options }, content, label: "Read it again", submit, beside: fate });
+  const content = [files, options].map((fields) =>
+    el(
+      "div.grid",
+      Object.values(fields).map((each) => each.element),
+    ),
+  );
+  const fate =
+    kept && el("span.hint", "The new reading replaces this one, unless this one has answers.");
+  const correction = form({
+    fields: { ...files, ...options },
+    content,
+    label: "Read it again",
+    submit,
+    beside: fate,
+  });
   const element = fold("Correct the reading", correction);
 
   /** For a note that names an option. The commonest correction takes one click. */
   const buttonFor = (note) => {
-    const [, name, value] = [...note.matchAll(/`(\w+)(?:=(\w+))?`/g)].find((match) => Object.hasOwn(options, match[1])) ?? [];
+    const [, name, value] =
+      [...note.matchAll(/`(\w+)(?:=(\w+))?`/g)].find((match) => Object.hasOwn(options, match[1])) ??
+      [];
     if (!name) return null;
     const { input } = options[name];
     const isInstant = kept && name === "directed" && value === "false";
@@ -80,7 +122,11 @@ function correctionForm(graph, signal) {
       options.directed.write(false);
       correction.requestSubmit();
     };
-    return el("button.link", { onclick, "aria-label": !isInstant && `Change ${name}` }, isInstant ? "Read as undirected" : "Change");
+    return el(
+      "button.link",
+      { onclick, "aria-label": !isInstant && `Change ${name}` },
+      isInstant ? "Read as undirected" : "Change",
+    );
   };
   return { element, buttonFor };
 }
