@@ -1,5 +1,6 @@
 """How long the commands take, from the start of the process to its end."""
 
+import os
 import subprocess
 import sys
 from functools import partial
@@ -30,6 +31,8 @@ def main() -> None:
     name = PUBLIC_GRAPHS["wiki-Vote"][0]
     if data is None or not (data / name).exists():
         raise SystemExit(f"Give --data a folder that holds {name}.")
+    # Warm includes Python's own bytecode, which the first of the three runs may have to write.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     header = ["Command", "Seconds, best of 3"]
     print_table("Help", header, ((f"`{line}`", _seconds(line)) for line in _HELP))
     given = str(data / name), "--random-seed", "1"

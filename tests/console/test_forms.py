@@ -51,8 +51,11 @@ def test_every_choice_left_alone_gives_its_defaults(page, served, village):
         """async (graph) => {
           const { fieldsOf, readFields } = await import("./console/scripts/forms/fields.js");
           const { schemas } = (await (await fetch("openapi.json")).json()).components;
-          const specs = Object.entries(schemas).filter(([, each]) => each.additionalProperties === false && each.properties);
-          return JSON.parse(JSON.stringify(specs.map(([name, each]) => [name, readFields(fieldsOf(each, {}, { graph }))])));
+          const defaults = (schema) => readFields(fieldsOf(schema, {}, { graph }));
+          const read = Object.entries(schemas)
+            .filter(([, each]) => each.additionalProperties === false && each.properties)
+            .map(([name, each]) => [name, defaults(each)]);
+          return JSON.parse(JSON.stringify(read));
         }""",
         village,
     )

@@ -1,0 +1,184 @@
+"""The analysis commands, as processes."""
+
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager, suppress
+
+import pyarrow.parquet
+import pytest
+
+from app.api.exploring import SAMPLE_NETWORK
+from tests.support.service import COMMAND, embedded, environment, run_command
+
+VILLAGE = str(SAMPLE_NETWORK)
+HOSTILE = ["\x1b]0;title\x07", "[bold]x[/oops]:smile:", "=1+1", "$\\frac$"]
+
+
+@pytest.fixture(scope="module")
+def served():
+    with embedded() as service:
+        yield service, service.upload(SAMPLE_NETWORK.read_bytes())
+
+
+@pytest.fixture
+def hostile(tmp_path):
+    rows = "".join(f'"{name}",b\n' for name in HOSTILE)
+    (file := tmp_path / "hostile.csv").write_text(f"source,target\n{rows}")
+    return str(file)
+
+
+@contextmanager
+def on_a_terminal(*arguments, **variables):
+    """The process, and a function that reads its screen up to some text, or to the end."""
+    ours, theirs = pty.openpty()
+    screen = bytearray()
+
+    def read(until=None):
+        with suppress(OSError):
+            while not (until and until.encode() in screen) and (chunk := os.read(ours, 4096)):
+                screen.extend(chunk)
+        return screen.decode(errors="replace")
+
+    process = subprocess.Popen(
+        [*COMMAND, *arguments],
+        env=environment() | {"TERM": "xterm", "COLUMNS": "100", **variables},
+        stdin=subprocess.DEVNULL,
+        stdout=theirs,
+        stderr=theirs,
+        # A shell starts background work with Ctrl-C ignored, which a child would inherit.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    os.close(theirs)
+    try:
+        yield process, read
+    finally:
+        process.kill()
+        process.wait()
+        os.close(ours)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "analysis"),
+    [
+        ("seeds -k 3", {"type": "seeds", "k": 3}),
+        ("spread --seeds Ada,Kai", {"type": "spread", "seeds": ["Ada", "Kai"]}),
+        ("rank", {"type": "centrality"}),
+        ("forecast --seeds Ada", {"type": "forecast", "seeds": ["Ada"]}),
+        ("compare -k 1,3", {"type": "comparison", "k": [1, 3]}),
+    ],
+)
+def test_the_answer_is_the_apis(served, tmp_path, arguments, analysis):
+    service, graph = served
+    table, plot = tmp_path / "rows.csv", tmp_path / "plot.png"
+    done = run_command(*arguments.split(), VILLAGE, "--json", "-o", table, "--plot", plot)
+    assert done.returncode == 0, done.stderr
+    printed = json.loads(done.stdout)
+    assert f"--random-seed {printed['random_seed']}" in done.stderr
+    job = service.run(graph, analysis, random_seed=printed["random_seed"])
+    for entry in printed["result"].get("entries", []) + job["result"].get("entries", []):
+        del entry["seconds"]
+    for name in ("analysis", "result", "warnings"):
+        assert printed[name] == job[name]
+    if job["ranking_size"] is None:
+        assert len(table.read_text().splitlines()) == 1 + len(job["result"]["entries"])
+    else:
+        assert table.read_bytes() == service.client.get(f"/v1/jobs/{job['id']}/export").content
+    assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+def test_names_do_nothing_on_a_terminal_and_stay_exact_in_parquet(hostile, tmp_path):
+    table, plot = tmp_path / "rows.parquet", tmp_path / "plot.svg"
+    with on_a_terminal("rank", hostile, "-o", table, "--plot", plot) as (process, read):
+        screen = read()
+        assert process.wait() == 0, screen
+    assert "\x1b]" not in screen
+    for text in ("Rank", r"\x1b]0;title\x07", *HOSTILE[1:]):
+        assert text in screen
+    assert set(pyarrow.parquet.read_table(table)["node"].to_pylist()) == {*HOSTILE, "b"}
+    assert "<svg" in plot.read_text()
+
+
+def test_a_pipe_gets_inert_rows_that_another_command_reads(hostile):
+    ranked = run_command("rank", hostile).stdout
+    assert "\x1b" not in ranked
+    header, *rows = ranked.splitlines()
+    (formula,) = [row for row in rows if '"\'=1+1"' in row]
+    done = subprocess.run(
+        [*COMMAND, "forecast", hostile, "--seeds", "file:-", "--json"],
+        input=f"{header}\n{formula}\n".encode(),
+        env=environment(),
+        capture_output=True,
+    )
+    assert json.loads(done.stdout)["analysis"]["seeds"] == ["=1+1"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "words"),
+    [
+        (["rank", "missing\x1b.csv"], 1, "No such file"),
+        (["rank", VILLAGE, "--read", "weight_column=size"], 1, "--read weight_column"),
+        (["seeds", VILLAGE, "-k", "41"], 1, "-k is 41, but the graph has only 40 nodes"),
+        (["rank", VILLAGE, "-o", "rows.xls"], 1, "should end in one of .csv, .parquet"),
+        (["seeds", VILLAGE, "-k", "many"], 2, "'-k'"),
+        (["seeds"], 2, "FILE"),
+    ],
+)
+def test_a_failure_is_one_line(arguments, status, words):
+    done = run_command(*arguments)
+    assert (done.returncode, done.stdout) == (status, "")
+    *notes, last = done.stderr.splitlines()
+    assert last.startswith("Error: ")
+    assert words in last
+    assert all(note.startswith(("Read ", "Note: ", "Compiling")) for note in notes)
+    assert "\x1b" not in done.stderr
+
+
+def test_the_input_is_never_overwritten(hostile):
+    assert "is also an input" in run_command("rank", hostile, "-o", hostile).stderr
+
+
+def test_a_network_from_a_pipe_into_a_closed_pipe_ends_quietly():
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = subprocess.run(
+        [*COMMAND, "rank", "-"],
+        input=SAMPLE_NETWORK.read_bytes(),
+        env=environment(),
+        stdout=writing,
+        stderr=subprocess.PIPE,
+    )
+    os.close(writing)
+    assert b"ranks first" in done.stderr.splitlines()[-1]
+
+
+@pytest.mark.parametrize("cold", [False, True])
+def test_ctrl_c_is_clean_at_work_and_while_compiling(tmp_path, cold):
+    (scratch := tmp_path / "scratch").mkdir()
+    variables = {"TMPDIR": str(scratch)} | ({"NUMBA_CACHE_DIR": str(tmp_path)} if cold else {})
+    endless = "spread", VILLAGE, "--seeds", "Ada", "--method", "monte_carlo:1000000000"
+    with on_a_terminal(*endless, **variables) as (process, read):
+        awaited = "Compiling" if cold else "%"
+        assert awaited in read(awaited)
+        process.send_signal(signal.SIGINT)
+        screen = read()
+        assert process.wait() == -signal.SIGINT
+    assert "\x1b[?25hStopped." in screen
+    assert "Traceback" not in screen
+    assert not list(scratch.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("module", "spared"),
+    [
+        ("app.cli.main", {"numpy", "pydantic", "rich"}),
+        ("app.cli.analyses.answering", {"fastapi", "sqlalchemy", "matplotlib"}),
+    ],
+)
+def test_starting_imports_nothing_needless(module, spared):
+    script = f"import sys, {module}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], env=environment(), text=True)
+    assert not spared & set(loaded.split())

@@ -1,0 +1,123 @@
+"""From options to the API's specs."""
+
+import inspect
+
+import pytest
+
+from app.analytics.catalog import AnyAnalysis
+from app.cli.analyses import questions
+from app.cli.analyses.choices import specs_in
+from app.cli.analyses.inputs import node_list
+from app.cli.analyses.request import analysis_from, in_flags
+from app.errors import InvalidInputError
+
+ANALYSES = specs_in(AnyAnalysis)
+COMMANDS = {"centrality": "rank", "comparison": "compare"}
+
+
+def spec(tag, **fields):
+    return {"type": tag, **fields}
+
+
+@pytest.mark.parametrize("kind", ANALYSES)
+def test_every_field_is_an_option_with_no_default_of_its_own(kind):
+    command = inspect.unwrap(getattr(questions, COMMANDS.get(kind, kind)))
+    options = inspect.signature(command).parameters
+    assert set(options) - {"probability"} == set(ANALYSES[kind].model_fields) - {"type"}
+    assert {option.default for option in options.values()} == {None}
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "fields"),
+    [
+        (
+            "centrality",
+            {"measure": "pagerank:damping=0.5,reverse=true"},
+            {"measure": spec("pagerank", damping=0.5, reverse=True)},
+        ),
+        (
+            "centrality",
+            {"measure": "shapley-threshold:fraction:0.2"},
+            {"measure": spec("shapley_threshold", threshold=spec("fraction", value=0.2))},
+        ),
+        (
+            "seeds",
+            {"budget": 3.0, "cost": "price", "benefit": "2"},
+            {"budget": 3, "cost": spec("attribute", name="price"), "benefit": 2},
+        ),
+        (
+            "seeds",
+            {"k": 1, "probability": "uniform:0.1"},
+            {"k": 1, "model": spec("independent_cascade", probability=spec("uniform", value=0.1))},
+        ),
+        (
+            "forecast",
+            {
+                "seeds": ['007, "Lee, Ann"', "@x"],
+                "probability": "trivalency:values=[0.1,0.2],seed=4",
+            },
+            {
+                "seeds": ["007", "Lee, Ann", "@x"],
+                "dynamics": spec(
+                    "message_passing", probability=spec("trivalency", values=[0.1, 0.2], seed=4)
+                ),
+            },
+        ),
+        (
+            "comparison",
+            {
+                "k": ["1,5", "9"],
+                "methods": ["celf,random", "centrality:pagerank", '{"type": "ublf"}'],
+            },
+            {
+                "k": [1, 5, 9],
+                "methods": [
+                    spec("celf"),
+                    spec("random"),
+                    spec("centrality", measure=spec("pagerank")),
+                    spec("ublf"),
+                ],
+            },
+        ),
+    ],
+)
+def test_short_forms(kind, options, fields):
+    assert analysis_from(kind, options, None) == ANALYSES[kind].model_validate(fields)
+
+
+def test_options_override_a_saved_job(tmp_path):
+    (job := tmp_path / "job.json").write_text('{"analysis": {"type": "seeds", "k": 2, "steps": 3}}')
+    analysis = analysis_from("seeds", {"k": 5, "steps": None}, str(job))
+    assert (analysis.k, analysis.steps) == (5, 3)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_list_of_nodes_from_a_file(tmp_path, encoding):
+    (file := tmp_path / "ids.txt").write_bytes("Lee, Ann\r\n\r\nZoë\r\n".encode(encoding))
+    assert node_list([f"file:{file}", "b"]) == ["Lee, Ann", "Zoë", "b"]
+
+
+@pytest.mark.parametrize(
+    ("options", "given", "sentence"),
+    [
+        ({}, None, "Give exactly one of -k, --budget and --coverage."),
+        ({"method": "best"}, None, "--method is 'best', which is not known; choose one of 'cert"),
+        ({"method": "certified:epsilon=9"}, None, "`epsilon` of --method should be less than"),
+        ({"method": "certified:eps=1"}, None, "one of epsilon, delta"),
+        ({"probability": "uniform:7"}, None, "`value` of --probability should be less than"),
+        ({"method": "{oops"}, None, "not valid JSON"),
+        ({}, "[1]", "--spec should be a JSON object"),
+    ],
+)
+def test_faults_name_the_options(options, given, sentence):
+    names = ["k", "budget", "coverage", "method", "model", "probability"]
+    with pytest.raises(InvalidInputError) as raised:
+        analysis_from("seeds", options, given)
+    assert sentence in in_flags(raised.value.detail, names)
+
+
+def test_the_readers_notes_name_the_options():
+    note = "Set `directed=false`, `header=false` or `delimiter`; see `none`."
+    assert in_flags(note, []) == (
+        "Set --undirected, --read header=false or --read delimiter=…; see `none`."
+    )
