@@ -1,25 +1,35 @@
 """The service's settings. Each is read from CASCADENCE_ and its name in capitals."""
 
 import os
+import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import platformdirs
 from pydantic import (
     AfterValidator,
+    BeforeValidator,
     ByteSize,
     Field,
+    IPvAnyNetwork,
     PositiveFloat,
     PositiveInt,
     TypeAdapter,
     field_validator,
+    model_validator,
 )
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from app.analytics.blocks import available_cores
 from app.graph.limits import GraphLimits
 
 PREFIX = "CASCADENCE_"
+PATH_PREFIX = re.compile(r"(/[\w~-][\w.~-]*)+", re.ASCII)
+
+JwtAlgorithm = Literal[
+    "RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA",
+    "HS256", "HS384", "HS512",
+]  # fmt: skip
 
 _GIB = 2**30
 _CONTAINER_MEMORY_LIMITS = ("memory.max", "memory/memory.limit_in_bytes")
@@ -34,8 +44,15 @@ def _most_of_the_memory() -> ByteSize:
     return ByteSize(0.8 * min(sizes))
 
 
+def _split_at_commas(given: object) -> object:
+    return given.replace(",", " ").split() if isinstance(given, str) else given
+
+
+_WITH_COMMAS = BeforeValidator(_split_at_commas)
+
+
 class Settings(BaseSettings, GraphLimits):
-    """docs/deployment.md describes each of these."""
+    """docs/deployment.md, operations.md and spark.md describe each of these."""
 
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
 
@@ -46,7 +63,20 @@ class Settings(BaseSettings, GraphLimits):
     broker_url: str | None = Field(None, repr=False)
     storage_url: str | None = Field(None, repr=False)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+    log_format: Literal["json", "text"] | None = None
+    metrics_port: int | None = Field(None, ge=1, le=65535)
+    retention_days: float | None = Field(None, gt=0, allow_inf_nan=False)
     warm_up: bool = True
+
+    bootstrap_key: str | None = Field(None, repr=False)
+    jwt_key: str | None = Field(None, repr=False)
+    jwt_jwks_url: str | None = None
+    jwt_issuer: str | None = None
+    jwt_audience: str | None = None
+    jwt_algorithms: Annotated[tuple[JwtAlgorithm, ...], NoDecode, _WITH_COMMAS] = ("RS256", "ES256")
+    jwt_workspace_claim: str = "workspace"
+    trusted_proxies: Annotated[tuple[IPvAnyNetwork, ...], NoDecode, _WITH_COMMAS] = ()
+    root_path: str = ""
 
     threads: PositiveInt = Field(default_factory=available_cores)
     light_slots: PositiveInt = 3
@@ -67,6 +97,10 @@ class Settings(BaseSettings, GraphLimits):
     max_request_bytes: ByteSize = ByteSize(32 * 2**20)
     max_job_seconds: PositiveFloat = 6 * 3600
     max_job_memory_bytes: ByteSize = Field(default_factory=_most_of_the_memory)
+    max_requests_per_minute: PositiveInt = 60_000
+    max_queued_jobs: PositiveInt = 10_000
+    max_running_jobs: PositiveInt | None = None
+    max_workspace_bytes: ByteSize = ByteSize(1024 * _GIB)
 
     @field_validator(
         *(name for name in GraphLimits.model_fields if name.endswith("_bytes")), mode="before"
@@ -89,6 +123,50 @@ class Settings(BaseSettings, GraphLimits):
         if url is not None and not url.startswith(("redis://", "rediss://")):
             raise ValueError("it must start with redis:// or rediss://")
         return url
+
+    @field_validator("bootstrap_key")
+    @classmethod
+    def _is_hard_to_guess(cls, key: str | None) -> str | None:
+        # A secret that was made from a file often ends in a line break.
+        if key is not None and not re.fullmatch("[!-~]{32,}", key := key.strip()):
+            raise ValueError("it needs 32 characters or more, as from `openssl rand -hex 32`")
+        return key
+
+    @field_validator("jwt_jwks_url")
+    @classmethod
+    def _is_on_the_web(cls, url: str | None) -> str | None:
+        if url is not None and not url.startswith(("https://", "http://")):
+            raise ValueError("it must start with https:// or http://")
+        return url
+
+    @field_validator("root_path")
+    @classmethod
+    def _is_a_prefix(cls, path: str) -> str:
+        if (path := path.rstrip("/")) and not PATH_PREFIX.fullmatch(path):
+            raise ValueError("it must be a path such as /cascadence")
+        return path
+
+    @model_validator(mode="after")
+    def _tokens_can_be_verified(self) -> Self:
+        if self.jwt_key and self.jwt_jwks_url:
+            raise ValueError(f"Set {PREFIX}JWT_KEY or {PREFIX}JWT_JWKS_URL, not both")
+        given = self.takes_tokens, self.jwt_issuer, self.jwt_audience
+        if any(given) and not all(given):
+            raise ValueError(
+                f"Tokens need all of {PREFIX}JWT_ISSUER, {PREFIX}JWT_AUDIENCE, and "
+                f"{PREFIX}JWT_KEY or {PREFIX}JWT_JWKS_URL"
+            )
+        families = {name.startswith("HS") for name in self.jwt_algorithms}
+        if True in families and (False in families or self.jwt_jwks_url):
+            raise ValueError(
+                f"{PREFIX}JWT_ALGORITHMS may name HS algorithms only alone, with a secret in "
+                f"{PREFIX}JWT_KEY"
+            )
+        return self
+
+    @property
+    def takes_tokens(self) -> bool:
+        return bool(self.jwt_key or self.jwt_jwks_url)
 
     @property
     def database_address(self) -> str:

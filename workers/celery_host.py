@@ -26,7 +26,7 @@ from app.store.errors import OUTAGES
 from app.store.scratch import locked
 from app.store.tables import QUEUES, Queue
 from workers.runner import Runner
-from workers.start import prepare_process
+from workers.start import start_runner
 
 _TIDYING_SECONDS = 60
 _SUCCESSION_SECONDS = 2
@@ -61,16 +61,15 @@ class CeleryWorker:
         application.start(["--quiet", "worker", "--pool=prefork", *options, *silent])
 
     def set_up_logging(self, **_: object) -> None:
-        configure_logging(self._settings.log_level)
+        configure_logging(self._settings.log_level, self._settings.log_format)
 
     def announce(self, **_: object) -> None:
         print(f"Cascadence is working on the queues: {', '.join(self._queues)}", flush=True)
 
     def start_child(self, **_: object) -> None:
         self._parent_lives.close()
-        prepare_process(self._settings)
         holder = f"{socket.gethostname()}:{os.getpid()}:{uuid.uuid4().hex[:8]}"
-        self._runner = Runner(self._settings, holder)
+        self._runner = start_runner(self._settings, holder)
         threading.Thread(target=self._stop_with_parent, daemon=True).start()
         threading.Thread(target=self._keep_tidy, daemon=True).start()
         if "spark" in self._queues:

@@ -5,7 +5,6 @@ socket closes, however the server ended, the worker hands its work back and exit
 """
 
 import logging
-import os
 import signal
 import socket
 import sys
@@ -18,10 +17,7 @@ from app.store import leases
 from app.store.errors import OUTAGES
 from app.store.leases import Lease
 from app.store.tables import QUEUES, Queue
-from workers.runner import Runner
-from workers.start import prepare_process
-
-_PARTING_SECONDS = 3
+from workers.start import start_runner
 
 logger = logging.getLogger(__name__)
 
@@ -29,7 +25,7 @@ logger = logging.getLogger(__name__)
 class EmbeddedWorker:
     def __init__(self, settings: Settings, server: socket.socket) -> None:
         self._server = server
-        self._runner = Runner(settings, f"{socket.gethostname()}:{settings.data_dir}")
+        self._runner = start_runner(settings, f"{socket.gethostname()}:{settings.data_dir}")
         self._slots = {queue: settings.slots(queue) for queue in QUEUES}
         self._threads = ThreadPoolExecutor(sum(self._slots.values()), "work")
         self._running: set[Lease] = set()
@@ -44,11 +40,7 @@ class EmbeddedWorker:
         with suppress(ConnectionError):
             while self._server.recv(4096):
                 self._wake.set()
-        # The database may be busy for long, and a kernel cannot be interrupted.
-        parting = threading.Thread(target=self._runner.stop, daemon=True)
-        parting.start()
-        parting.join(_PARTING_SECONDS)
-        os._exit(0)
+        self._runner.end_process()
 
     def _dispatch(self) -> None:
         while True:
@@ -89,9 +81,7 @@ def main() -> None:
     # Ctrl-C reaches the whole process group; the server then closes the socket.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: server.shutdown(socket.SHUT_RD))
-    settings = Settings()
-    prepare_process(settings)
-    EmbeddedWorker(settings, server).serve()
+    EmbeddedWorker(Settings(), server).serve()
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from contextvars import copy_context
 from typing import Self
 
 from app.store import leases
@@ -23,7 +24,8 @@ class Heartbeat:
         self._done = threading.Event()
 
     def __enter__(self) -> Self:
-        threading.Thread(target=self._beat, name="heartbeat", daemon=True).start()
+        # In the context of the work, so that its lines in the log carry the same ids.
+        threading.Thread(None, copy_context().run, "heartbeat", [self._beat], daemon=True).start()
         return self
 
     def __exit__(self, *_: object) -> None:

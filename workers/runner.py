@@ -1,14 +1,17 @@
 """Runs one piece of work under its lease. The embedded worker and Celery both host this."""
 
 import logging
+import os
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from typing import NoReturn
 
 from sqlalchemy import Connection
 
 from app.errors import CascadenceError
+from app.logs import logging_with
 from app.settings import Settings
 from app.store import leases
 from app.store.errors import OUTAGES, Failure
@@ -18,6 +21,9 @@ from app.store.tables import Queue, graphs
 from workers.analysing import run_job
 from workers.heartbeat import Heartbeat
 from workers.making import make_graph
+from workers.watchdog import Watchdog
+
+_PARTING_SECONDS = 3
 
 logger = logging.getLogger(__name__)
 
@@ -26,6 +32,7 @@ class Runner:
     def __init__(self, settings: Settings, holder: str) -> None:
         self.settings, self.holder = settings, holder
         self.store = Store(settings)
+        self.watchdog = Watchdog(settings, self.store.database)
         self._stopping = False
         self._claiming = threading.Lock()
 
@@ -34,11 +41,19 @@ class Runner:
             if self._stopping:
                 return None
             with self.store.database.write() as connection:
-                seconds = self.settings.lease_seconds
-                return leases.claim(connection, queue, self.holder, seconds, last_attempts)
+                seconds, most = self.settings.lease_seconds, self.settings.max_running_jobs
+                return leases.claim(connection, queue, self.holder, seconds, last_attempts, most)
 
     def run(self, lease: Lease, on_finished: Callable[[], None] = lambda: None) -> None:
         """Never raises: whatever cannot even be recorded is left to the lease's expiry."""
+        with logging_with(**lease.log_fields), self.watchdog.watching(lease):
+            self._attempt(lease)
+        on_finished()
+        if lease.table is graphs:
+            with suppress(*OUTAGES):
+                self.store.remove_loose_folders()
+
+    def _attempt(self, lease: Lease) -> None:
         name = f"{lease.table.name}/{lease.record.id}"
         started = time.monotonic()
         try:
@@ -56,10 +71,6 @@ class Runner:
             logger.log(level, "Failed %s: %s", name, error, exc_info=unexpected)
             with suppress(*OUTAGES), self.store.database.write() as connection:
                 _record(connection, lease, error)
-        on_finished()
-        if lease.table is graphs:
-            with suppress(*OUTAGES):
-                self.store.remove_loose_folders()
 
     def stop(self) -> None:
         """Hand back the work in hand, at no cost to its attempts. The process then exits."""
@@ -67,6 +78,13 @@ class Runner:
         with self._claiming, suppress(*OUTAGES), self.store.database.write() as connection:
             for lease in leases.held_by(connection, self.holder):
                 leases.release(connection, lease)
+
+    def end_process(self) -> NoReturn:
+        # The database may be busy for long, and a kernel cannot be interrupted.
+        parting = threading.Thread(target=self.stop, daemon=True)
+        parting.start()
+        parting.join(_PARTING_SECONDS)
+        os._exit(0)
 
 
 def _record(connection: Connection, lease: Lease, error: BaseException) -> None:

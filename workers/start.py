@@ -5,10 +5,16 @@ import threading
 from app.logs import configure_logging
 from app.settings import Settings
 from app.warm_up import warm_up
+from workers.runner import Runner
 
 
-def prepare_process(settings: Settings) -> None:
-    configure_logging(settings.log_level)
+def start_runner(settings: Settings, holder: str) -> Runner:
+    """The process's one runner. Its host must replace the process if it ends."""
+    configure_logging(settings.log_level, settings.log_format)
+    # The command has compiled the kernels. Work need not wait for all to load.
+    warming = threading.Thread(target=warm_up, name="warm-up", daemon=True)
     if settings.warm_up:
-        # The command has compiled the kernels. Work need not wait for all to load.
-        threading.Thread(target=warm_up, name="warm-up", daemon=True).start()
+        warming.start()
+    runner = Runner(settings, holder)
+    runner.watchdog.start(runner.end_process, warming.is_alive)
+    return runner

@@ -2,29 +2,42 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
+from functools import partial
 from importlib import metadata
-from typing import Literal
 
 from fastapi import FastAPI
 
-from app.api import exploring, graph_contents, graphs, jobs, learning, rankings
+from app.api import exploring, graph_contents, graphs, jobs, learning, monitoring, rankings
+from app.api.access import Gate, Guarded
 from app.api.console import serve_console
 from app.api.context import Service
+from app.api.observing import Observed
 from app.api.problems import answer_errors_with_problems
-from app.spec import Report
+from app.api.proxies import BehindProxies
+from app.api.reference import serve_reference
+from app.store import retention
 from app.store.errors import OUTAGES
 from app.store.sweep import Sweep
+
+_RETENTION_SECONDS = 60
 
 logger = logging.getLogger(__name__)
 
 
-class Health(Report):
-    status: Literal["ok"] = "ok"
+def create_application(service: Service, gate: Gate) -> FastAPI:
+    application = routed_application()
+    application.state.service = service
+    # A request passes these from the last to the first.
+    application.add_middleware(Guarded, gate)
+    application.add_middleware(Observed, service.metrics.requests)
+    application.add_middleware(BehindProxies, service.settings)
+    return application
 
 
-def create_application(service: Service) -> FastAPI:
+def routed_application() -> FastAPI:
+    """The routes with nothing behind them, which is enough for the OpenAPI document."""
     application = FastAPI(
         title="Cascadence",
         summary="Influence analytics: whom to seed, how far it spreads, who matters.",
@@ -33,20 +46,15 @@ def create_application(service: Service) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         # One schema for each spec, so that a job's `analysis` can be submitted again as it is.
         separate_input_output_schemas=False,
+        docs_url=None,
         redoc_url=None,
     )
-    application.state.service = service
     answer_errors_with_problems(application)
-    for routes in (graphs, graph_contents, exploring, jobs, learning, rankings):
+    for routes in (graphs, graph_contents, exploring, jobs, learning, rankings, monitoring):
         application.include_router(routes.router)
-    application.get("/healthz", tags=["service"])(check_health)
+    serve_reference(application)
     serve_console(application)
     return application
-
-
-async def check_health() -> Health:
-    """Answers while the process lives."""
-    return Health()
 
 
 @asynccontextmanager
@@ -54,21 +62,29 @@ async def _lifespan(application: FastAPI) -> AsyncIterator[None]:
     service: Service = application.state.service
     # Requests are checked against this document, so the first should not have to build it.
     application.openapi()
+    settings, sweep = service.settings, Sweep(service.store, service.doorbell)
+    chores = [service.watcher.run(), _repeat("sweep", sweep.run, settings.sweep_seconds)]
+    if days := settings.retention_days:
+        expire = partial(retention.remove_expired, service.store, days)
+        seconds = min(_RETENTION_SECONDS, max(days * retention.DAY_SECONDS / 2, 1))
+        chores.append(_repeat("retention", expire, seconds))
     async with asyncio.TaskGroup() as group:
-        tasks = [group.create_task(work) for work in (service.watcher.run(), _sweep(service))]
+        tasks = list(map(group.create_task, chores))
         yield
         for task in tasks:
             task.cancel()
 
 
-async def _sweep(service: Service) -> None:
-    sweep = Sweep(service.store, service.doorbell)
+async def _repeat(name: str, chore: Callable[[], bool | None], seconds: float) -> None:
+    """A chore that answers true has more to do, and goes on at once."""
     while True:
         try:
-            await asyncio.to_thread(sweep.run)
+            if await asyncio.to_thread(chore):
+                continue
         except Exception as error:
-            logger.warning("The sweep failed: %s", error, exc_info=not isinstance(error, OUTAGES))
-        await asyncio.sleep(service.settings.sweep_seconds)
+            expected = isinstance(error, OUTAGES)
+            logger.warning("The %s failed: %s", name, error, exc_info=not expected)
+        await asyncio.sleep(seconds)
 
 
 def _version() -> str:

@@ -13,6 +13,7 @@ from pydantic import AfterValidator, Field
 from sqlalchemy import Connection, Table
 from starlette.concurrency import run_in_threadpool
 
+from app.api.metrics import Metrics
 from app.api.watcher import Watcher
 from app.settings import Settings
 from app.store import records
@@ -25,7 +26,6 @@ from app.store.tables import UNFINISHED
 _Value = TypeVar("_Value")
 _Arguments = ParamSpec("_Arguments")
 
-DEFAULT_WORKSPACE = "default"
 MAX_WAIT_SECONDS = 60
 
 
@@ -33,6 +33,7 @@ class Service:
     def __init__(self, settings: Settings, store: Store, doorbell: Doorbell) -> None:
         self.settings, self.store, self.doorbell = settings, store, doorbell
         self.watcher = Watcher(store.database)
+        self.metrics = Metrics(store.database)
 
     async def read(
         self,
@@ -64,13 +65,14 @@ class Service:
 class Submitter:
     workspace: str
     idempotency_key: str | None
+    request_id: str
 
     def submitting(self, *request: Any) -> Submission:
         """`request` is all that makes this request the same as another, as JSON values."""
         if self.idempotency_key is None:
-            return Submission(self.workspace)
+            return Submission(self.workspace, request_id=self.request_id)
         digest = hashlib.sha256(json.dumps(request, sort_keys=True).encode()).hexdigest()
-        return Submission(self.workspace, self.idempotency_key, digest)
+        return Submission(self.workspace, self.idempotency_key, digest, self.request_id)
 
 
 async def _service(request: Request) -> Service:
@@ -78,8 +80,9 @@ async def _service(request: Request) -> Service:
     return service
 
 
-async def _workspace() -> str:
-    return DEFAULT_WORKSPACE
+async def _workspace(request: Request) -> str:
+    workspace: str = request.state.workspace
+    return workspace
 
 
 TheService = Annotated[Service, Depends(_service)]
@@ -87,6 +90,7 @@ Workspace = Annotated[str, Depends(_workspace)]
 
 
 async def _submitter(
+    request: Request,
     workspace: Workspace,
     key: Annotated[
         str | None,
@@ -98,7 +102,7 @@ async def _submitter(
         ),
     ] = None,
 ) -> Submitter:
-    return Submitter(workspace, key)
+    return Submitter(workspace, key, request.state.request_id)
 
 
 TheSubmitter = Annotated[Submitter, Depends(_submitter)]

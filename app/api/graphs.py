@@ -97,6 +97,7 @@ def delete_graph(graph_id: str, service: TheService, workspace: Workspace) -> No
 async def answer_creation(
     service: Service, request: Request, record: Record, wait: float
 ) -> Response:
+    request.state.graph_id = record.id
     service.doorbell.ring(record.queue)
     graph = Graph.of(await service.settled(tables.graphs, record, wait))
     if graph.error:

@@ -23,7 +23,7 @@ from app.api.planning import Estimate, plan
 from app.api.problems import declared
 from app.api.routing import router_for
 from app.errors import InvalidInputError, LimitExceededError
-from app.store import graphs, jobs, records, tables
+from app.store import graphs, jobs, quotas, records, tables
 from app.store.errors import ConflictError, NotFoundError
 from app.store.records import Record, State
 from app.store.tables import UNFINISHED, Status
@@ -54,6 +54,7 @@ async def create_job(
 ) -> Job:
     """Run an analysis on a graph."""
     job = await run_in_threadpool(_submit, service, submitter, body)
+    request.state.job_id = job.id
     service.doorbell.ring(job.queue)
     job = await service.settled(tables.jobs, job, wait)
     response.status_code = 202 if job.status in UNFINISHED else 201
@@ -141,8 +142,9 @@ def _submit(service: Service, submitter: Submitter, body: JobRequest) -> Record:
     if estimate.refusal:
         raise LimitExceededError(estimate.refusal.detail, field=estimate.refusal.field)
     with service.store.database.write() as connection:
-        return records.add(
+        return quotas.add_within(
             connection,
+            service.settings,
             tables.jobs,
             submission,
             id=records.new_id(),

@@ -13,9 +13,10 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import compile_path
 
 from app.api.faults import Fault, faults_of
+from app.api.proxies import route_path
 from app.errors import CascadenceError, quoted
 from app.spec import Report
-from app.store.errors import OUTAGES, Failure, FailureKind
+from app.store.errors import OUTAGES, Failure, FailureKind, TooManyRequestsError
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -23,15 +24,19 @@ _MEANINGS: dict[FailureKind, tuple[int, str]] = {
     "invalid-input": (422, "Invalid input"),
     "limit-exceeded": (422, "Limit exceeded"),
     "not-converged": (422, "Not converged"),
+    "unauthorized": (401, "Unauthorized"),
+    "forbidden": (403, "Forbidden"),
     "not-found": (404, "Not found"),
     "conflict": (409, "Conflict"),
     "too-large": (413, "Too large"),
+    "too-many-requests": (429, "Too many requests"),
     "storage-full": (507, "Storage full"),
     "unavailable": (503, "Unavailable"),
     "spark-failed": (503, "Spark failed"),
     "worker-lost": (500, "Worker lost"),
     "internal": (500, "Internal error"),
 }
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "5"}}
 
 logger = logging.getLogger(__name__)
 
@@ -80,18 +85,20 @@ def declared(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 
 def answer_errors_with_problems(application: FastAPI) -> None:
-    for family in (CascadenceError, *OUTAGES, Exception):
-        application.add_exception_handler(family, _failed)
+    for family in (CascadenceError, *OUTAGES):
+        application.add_exception_handler(family, failed)
     application.exception_handler(RequestValidationError)(_invalid)
     application.exception_handler(HTTPException)(_refused_by_framework)
     application.add_exception_handler(ClientDisconnect, lambda *_: Response(status_code=400))
 
 
-async def _failed(request: Request, error: Exception) -> Response:
+async def failed(request: Request, error: Exception) -> Response:
     problem = Problem.of(Failure.of(error))
     if isinstance(error, OUTAGES):
         logger.error("%s %s failed: %s", request.method, quoted(request.url.path), error)
-    return problem.response({"Retry-After": "5"} if problem.status == 503 else None)
+    if isinstance(error, TooManyRequestsError):
+        return problem.response({"Retry-After": str(error.retry_seconds)})
+    return problem.response(_HEADERS.get(problem.status))
 
 
 async def _invalid(_: Request, error: RequestValidationError) -> Response:
@@ -121,6 +128,6 @@ async def _refused_by_framework(request: Request, error: HTTPException) -> Respo
 def _allowed_methods(request: Request) -> str:
     """Starlette names only the first route's, and each of our methods is a route."""
     paths: dict[str, dict[str, Any]] = request.app.openapi()["paths"]
-    matching = [path for path in paths if compile_path(path)[0].match(request.url.path)]
+    matching = [path for path in paths if compile_path(path)[0].match(route_path(request.scope))]
     closest = min(matching, key=lambda path: path.count("{"), default="")
     return ", ".join(sorted(paths.get(closest, {}))).upper()

@@ -4,28 +4,46 @@ import difflib
 from collections.abc import AsyncIterator, Callable, Coroutine
 from typing import Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 from fastapi.routing import APIRoute
+from fastapi.security import HTTPBearer
 
 from app.api.problems import declared
 from app.errors import InvalidInputError, quoted
 from app.settings import PREFIX
 from app.store.errors import TooLargeError
 
+# For the OpenAPI document alone: app/api/access.py has checked the key before a route is chosen.
+NEEDS_KEY = Depends(
+    HTTPBearer(
+        scheme_name="apiKey",
+        description="A key from `cascadence keys create`, or a gateway's JWT. A service that has "
+        "never had a key needs none.",
+        auto_error=False,
+    )
+)
+
 
 def router_for(prefix: str, tag: str) -> APIRouter:
     return APIRouter(
-        prefix=prefix, tags=[tag], route_class=_StrictRoute, responses=declared(422, 503)
+        prefix=prefix,
+        tags=[tag],
+        route_class=_StrictRoute,
+        dependencies=[NEEDS_KEY],
+        responses=declared(401, 403, 422, 429, 503),
     )
 
 
-async def bounded_body(request: Request, setting: str) -> AsyncIterator[bytes]:
-    """The body's chunks, up to the limit that the named setting holds."""
+def body_limit(request: Request, setting: str) -> tuple[int, TooLargeError]:
+    """The limit that the named setting holds, and the refusal of what passes it."""
     limit = getattr(request.app.state.service.settings, setting)
-    refusal = TooLargeError(
+    return limit, TooLargeError(
         f"The body is larger than the limit of {limit:,} bytes; send less (files may be "
         f"compressed), or raise {PREFIX}{setting.upper()}."
     )
+
+
+async def bounded_body(request: Request, limit: int, refusal: Exception) -> AsyncIterator[bytes]:
     if int(request.headers.get("content-length", 0)) > limit:
         raise refusal
     size = 0
@@ -44,8 +62,8 @@ class _StrictRoute(APIRoute):
             operation = request.app.openapi()["paths"][self.path_format][request.method.lower()]
             _refuse_unknown_options(request, operation)
             if self.body_field is not None:
-                chunks = [chunk async for chunk in bounded_body(request, "max_request_bytes")]
-                request = _JsonRequest(request, b"".join(chunks))
+                body = bounded_body(request, *body_limit(request, "max_request_bytes"))
+                request = _JsonRequest(request, b"".join([chunk async for chunk in body]))
             return await handle(request)
 
         return checked

@@ -11,8 +11,10 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 from starlette.concurrency import run_in_threadpool
 
-from app.api.routing import bounded_body
+from app.api.context import Service
+from app.api.routing import body_limit, bounded_body
 from app.errors import InvalidInputError, quoted
+from app.store import quotas
 
 # Each write is a trip to a thread, so it is worth gathering this much first.
 _WRITE_BYTES = 2**21
@@ -32,7 +34,7 @@ def upload_schema(parts: Sequence[str]) -> dict[str, Any]:
 async def receive_files(request: Request, folder: Path, parts: Sequence[str]) -> None:
     """Save each part under its name. The first is required, and a plain body stands for it."""
     media_type, parameters = parse_options_header(request.headers.get("content-type"))
-    chunks = _gathered(bounded_body(request, "max_upload_bytes"))
+    chunks = _gathered(bounded_body(request, *await _upload_limit(request)))
     if media_type.lower() == b"multipart/form-data" and b"boundary" in parameters:
         with ExitStack() as files:
             await _Form(folder, parts, files).receive(parameters[b"boundary"], chunks)
@@ -57,6 +59,18 @@ def digests_of(folder: Path) -> dict[str, str]:
         with path.open("rb") as file:
             digests[path.name] = hashlib.file_digest(file, "sha256").hexdigest()
     return digests
+
+
+async def _upload_limit(request: Request) -> tuple[int, Exception]:
+    service: Service = request.app.state.service
+    settings = service.settings
+    room = int(settings.max_workspace_bytes)
+    # A repeated request adds nothing, but is known for one only by its body.
+    if "idempotency-key" not in request.headers:
+        room = await service.read(quotas.room_for_upload, settings, request.state.workspace)
+    if room < settings.max_upload_bytes:
+        return room, quotas.storage_refusal(settings)
+    return body_limit(request, "max_upload_bytes")
 
 
 async def _gathered(chunks: AsyncIterator[bytes]) -> AsyncIterator[bytes]:

@@ -19,6 +19,7 @@ def load_settings(data_dir: Path | None = None) -> Settings:
     except ValidationError as error:
         fault = error.errors()[0]
         reason = fault["msg"].removeprefix("Value error, ")
-        raise CascadenceError(f"{PREFIX}{str(fault['loc'][0]).upper()}: {reason}.") from None
-    configure_logging(settings.log_level)
+        name = f"{PREFIX}{str(fault['loc'][0]).upper()}: " if fault["loc"] else ""
+        raise CascadenceError(f"{name}{reason}.") from None
+    configure_logging(settings.log_level, settings.log_format)
     return settings

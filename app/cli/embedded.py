@@ -53,6 +53,10 @@ class WorkerProcess:
         with suppress(OSError):
             self._socket.send(b".", socket.MSG_DONTWAIT)
 
+    def check(self) -> None:
+        if (status := self._process.poll()) is not None:
+            raise ChildProcessError(f"It ended with status {status}.")
+
     def close(self) -> None:
         self._stopping.set()
         with suppress(OSError):

@@ -3,13 +3,13 @@
 import signal
 import sys
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from app.cli.analyses.questions import questions
 from app.cli.analyses.terminal import printable
+from app.cli.keys import DataDir, key_commands
 from app.errors import CascadenceError
 
 commands = typer.Typer(
@@ -21,6 +21,7 @@ commands = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 commands.add_typer(questions)
+commands.add_typer(key_commands, name="keys")
 
 
 class QueueName(StrEnum):
@@ -31,11 +32,9 @@ class QueueName(StrEnum):
 
 @commands.command()
 def serve(
-    host: Annotated[str, typer.Option(help="A loopback address to listen on.")] = "127.0.0.1",
+    host: Annotated[str, typer.Option(help="Beyond loopback, it needs API keys.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8000,
-    data_dir: Annotated[
-        Path | None, typer.Option(help="Where data is kept. [default: your user's data directory]")
-    ] = None,
+    data_dir: DataDir = None,
 ) -> None:
     """Serve the API; with no broker set, run jobs too."""
     from app.cli.configuring import load_settings

@@ -3,6 +3,7 @@
 import errno
 import os
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
@@ -12,6 +13,7 @@ import fsspec
 from fsspec.implementations.local import LocalFileSystem
 
 from app.errors import CascadenceError
+from app.store.errors import NO_ROOM
 from app.store.scratch import Scratch, locked
 
 
@@ -24,6 +26,9 @@ class Blobs(Protocol):
 
     def remove(self, path: str) -> None:
         """Remove a folder and all below it, if it is there."""
+
+    def check(self) -> None:
+        """Raise unless the storage answers."""
 
 
 def open_blobs(url: str, scratch: Scratch, cache: Path, cache_bytes: int) -> Blobs:
@@ -73,6 +78,15 @@ class DirectoryBlobs:
             with suppress(OSError):
                 target.parent.rmdir()
 
+    def check(self) -> None:
+        try:
+            self._root.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=self._root).close()
+        except OSError as error:
+            # With a full disk the service must stay in reach, for deleting is the way out.
+            if error.errno not in NO_ROOM:
+                raise
+
 
 class RemoteBlobs:
     """Stored folders never change, so a cached copy is never stale."""
@@ -104,6 +118,11 @@ class RemoteBlobs:
         name = path.replace("/", "-")
         for cached in (self._cache / name, *self._cache.glob(f"{name}-*")):
             self._evict(cached)
+
+    def check(self) -> None:
+        bucket = self._root.partition("/")[0]
+        if not (self._filesystem.exists(self._root) or self._filesystem.exists(bucket)):
+            raise FileNotFoundError(f"There is no bucket {bucket}.")
 
     def _download(self, path: str, folder: Path) -> None:
         with _as_os_errors():

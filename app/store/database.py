@@ -5,6 +5,8 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from sqlalchemy import Connection, Double, create_engine, event, make_url
+from sqlalchemy.engine import ExceptionContext
+from sqlalchemy.exc import OperationalError
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
@@ -14,7 +16,12 @@ _POSTGRES_TIMEOUTS = {"connect_timeout": 5, "keepalives_idle": 30, "tcp_user_tim
 
 
 class Database:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, idle_seconds: float = 0) -> None:
+        """Postgres ends a transaction that is silent for `idle_seconds`, unless that is 0.
+
+        A process that froze in one would otherwise keep its rows from everyone for good.
+        """
+        self._idle_milliseconds = round(1000 * idle_seconds)
         address = make_url(url)
         self.is_postgres = address.get_backend_name() != "sqlite"
         if self.is_postgres:
@@ -24,6 +31,7 @@ class Database:
                 pool_pre_ping=True,
                 connect_args=timeouts,
             )
+            event.listen(self.engine, "handle_error", _lost_connection_as_outage)
         else:
             # Transactions are begun in `write`, not by the driver. Readers must not queue for a
             # connection behind writers that wait for the lock, so the pool has no bound.
@@ -34,14 +42,29 @@ class Database:
     def read(self) -> AbstractContextManager[Connection]:
         return self.engine.connect()
 
+    def check(self) -> None:
+        with self.read() as connection:
+            connection.exec_driver_sql("SELECT version_num FROM alembic_version").one()
+
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """One transaction, committed unless the block raises."""
         with self.engine.begin() as connection:
-            if not self.is_postgres:
+            if self.is_postgres:
+                connection.exec_driver_sql(
+                    f"SET LOCAL idle_in_transaction_session_timeout = {self._idle_milliseconds}"
+                )
+            else:
                 # A transaction that reads first could not wait for the write lock later.
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
+
+
+def _lost_connection_as_outage(context: ExceptionContext) -> OperationalError | None:
+    """The driver files a transaction that was ended for its silence under internal errors."""
+    if context.is_disconnect and not context.is_pre_ping:
+        return OperationalError(context.statement, None, context.original_exception)
+    return None
 
 
 def _configure_sqlite(connection: Any, _: object) -> None:

@@ -16,6 +16,9 @@ class Doorbell(Protocol):
     def ring(self, queue: Queue) -> None:
         """Never blocks, and never raises."""
 
+    def check(self) -> None:
+        """Raise unless a ring could be heard."""
+
 
 def celery_application(broker_url: str) -> Any:
     """Celery as both the API and the workers set it up."""
@@ -50,6 +53,10 @@ class BrokerDoorbell:
 
     def ring(self, queue: Queue) -> None:
         self._rings.put(queue)
+
+    def check(self) -> None:
+        with self._celery.connection_for_write() as connection:
+            connection.ensure_connection(max_retries=0).default_channel.client.ping()
 
     def _publish(self) -> None:
         while queue := self._rings.get():

@@ -13,9 +13,12 @@ FailureKind = Literal[
     "invalid-input",
     "limit-exceeded",
     "not-converged",
+    "unauthorized",
+    "forbidden",
     "not-found",
     "conflict",
     "too-large",
+    "too-many-requests",
     "storage-full",
     "unavailable",
     "spark-failed",
@@ -25,6 +28,7 @@ FailureKind = Literal[
 
 # Trouble with the database or the storage, which may pass.
 OUTAGES = (OSError, OperationalError, InterfaceError, PoolTimeoutError)
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class NotFoundError(CascadenceError):
@@ -36,7 +40,27 @@ class ConflictError(CascadenceError):
 
 
 class TooLargeError(CascadenceError):
-    """A request's body passes its limit."""
+    """A request's body, or a workspace's storage, passes its limit."""
+
+
+class TooManyRequestsError(CascadenceError):
+    """A workspace asks too often, or has queued too much."""
+
+    def __init__(self, detail: str, retry_seconds: int) -> None:
+        super().__init__(detail)
+        self.retry_seconds = retry_seconds
+
+
+class UnauthorizedError(CascadenceError):
+    """The request has no valid key or token."""
+
+
+class ForbiddenError(CascadenceError):
+    """The request comes from where none may."""
+
+
+class UnavailableError(CascadenceError):
+    """Something that the service depends on does not answer."""
 
 
 class SparkError(CascadenceError):
@@ -49,6 +73,10 @@ _KINDS: dict[type[CascadenceError], FailureKind] = {
     NotFoundError: "not-found",
     ConflictError: "conflict",
     TooLargeError: "too-large",
+    TooManyRequestsError: "too-many-requests",
+    UnauthorizedError: "unauthorized",
+    ForbiddenError: "forbidden",
+    UnavailableError: "unavailable",
     SparkError: "spark-failed",
 }
 
@@ -81,4 +109,4 @@ def _is_disk_full(error: BaseException) -> bool:
     if isinstance(error, DBAPIError):
         codes = (getattr(error.orig, name, None) for name in ("sqlstate", "sqlite_errorname"))
         return not {"53100", "SQLITE_FULL"}.isdisjoint(codes)
-    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
+    return isinstance(error, OSError) and error.errno in NO_ROOM

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from sqlalchemy import Connection, delete
+from sqlalchemy import ColumnElement, Connection, delete, true
 
 from app.graph.model import Graph
 from app.graph.stored import save_graph
-from app.store import leases, loose, records
+from app.store import leases, loose, quotas, records
 from app.store.blobs import folder_bytes
 from app.store.errors import ConflictError, Failure
 from app.store.leases import Lease
@@ -22,6 +22,7 @@ GRAPH_DELETED = Failure(
     detail="The graph was deleted before the job finished; upload it and submit the job again.",
     field="graph_id",
 )
+_ALWAYS = true()
 
 
 def submit(
@@ -37,10 +38,12 @@ def submit(
     row = {"id": graph_id, "name": name, "queue": queue, "recipe": recipe.model_dump(mode="json")}
     if upload is None:
         with store.database.write() as connection:
-            return records.add(connection, graphs, submission, **row)
-    path = loose.upload_folder(graph_id)
+            return quotas.add_within(connection, store.settings, graphs, submission, **row)
+    path, size = loose.upload_folder(graph_id), folder_bytes(upload)
     with _storing(store, graph_id, upload, path) as connection:
-        record = records.add(connection, graphs, submission, **row)
+        record = quotas.add_within(
+            connection, store.settings, graphs, submission, **row, stored_bytes=size
+        )
         if record.id != graph_id:
             loose.discard(connection, graph_id, path)
         return record
@@ -53,6 +56,7 @@ def complete(store: Store, lease: Lease, graph: Graph, facts: GraphFacts) -> Non
         stored = {"path": path, "stored_bytes": folder_bytes(folder)}
         with _storing(store, lease.record.id, folder, path) as connection:
             leases.succeed(connection, lease, facts=facts.model_dump(mode="json"), **stored)
+            quotas.check_storage(connection, store.settings, lease.record.workspace)
 
 
 def open_ready(store: Store, workspace: str, graph_id: str, *, or_outline: bool = False) -> Graph:
@@ -81,11 +85,14 @@ def find_ready(store: Store, workspace: str, graph_id: str) -> Record:
     return record
 
 
-def remove(store: Store, workspace: str, graph_id: str) -> None:
+def remove(
+    store: Store, workspace: str, graph_id: str, only_if: ColumnElement[bool] = _ALWAYS
+) -> None:
     """Its finished jobs stay, and the unfinished ones fail."""
     with store.database.write() as connection:
         records.find(connection, graphs, workspace, graph_id, lock=True)
-        connection.execute(delete(graphs).filter_by(id=graph_id))
+        if not connection.execute(delete(graphs).filter_by(id=graph_id).where(only_if)).rowcount:
+            return
         error = GRAPH_DELETED.model_dump()
         leases.end(connection, jobs, jobs.c.graph_id == graph_id, "failed", error=error)
         loose.discard(connection, graph_id, loose.graph_folder(graph_id))

@@ -4,12 +4,13 @@ Every change by a worker names its attempt and needs the row to be still running
 worker that was cancelled, outlived its lease or lost its row can change nothing.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Table, and_, func, select, update
 
-from app.store import loose
+from app.store import loose, tallies, turns
 from app.store.database import Now
 from app.store.errors import Failure
 from app.store.records import Record
@@ -45,13 +46,33 @@ class Lease:
     def is_last_attempt(self) -> bool:
         return bool(self.record.lost_attempts >= MAX_ATTEMPTS - 1)
 
+    @property
+    def log_fields(self) -> dict[str, Any]:
+        row = self.record
+        ids = {"graph_id": row.id}
+        if self.table is not graphs:
+            ids = {"job_id": row.id, "graph_id": row.graph_id}
+        return {
+            "request_id": row.request_id,
+            "workspace": row.workspace,
+            **ids,
+            "attempt": row.attempt,
+        }
+
 
 def claim(
-    connection: Connection, queue: Queue, holder: str, seconds: float, last_attempts: bool = True
+    connection: Connection,
+    queue: Queue,
+    holder: str,
+    seconds: float,
+    last_attempts: bool = True,
+    most_running: int | None = None,
 ) -> Lease | None:
-    """Take the oldest work in the queue, graphs before jobs."""
-    for table in WORK_TABLES:
-        waiting = select(table.c.number).filter_by(status="queued", queue=queue)
+    """Take the oldest work of the workspace whose turn it is."""
+    for workspace, table in turns.in_turn(connection, queue, most_running):
+        waiting = select(table.c.number).filter_by(
+            status="queued", queue=queue, workspace=workspace
+        )
         if not last_attempts:
             waiting = waiting.where(table.c.lost_attempts < MAX_ATTEMPTS - 1)
         oldest = waiting.order_by(table.c.number).limit(1).with_for_update(skip_locked=True)
@@ -80,7 +101,8 @@ def succeed(connection: Connection, lease: Lease, **values: Any) -> None:
 
 
 def fail(connection: Connection, lease: Lease, failure: Failure) -> None:
-    end(connection, lease.table, lease.held, "failed", error=failure.model_dump())
+    freed = {"stored_bytes": None} if lease.table is graphs else {}
+    end(connection, lease.table, lease.held, "failed", error=failure.model_dump(), **freed)
 
 
 def release(connection: Connection, lease: Lease, lost: bool = False) -> None:
@@ -93,7 +115,8 @@ def release(connection: Connection, lease: Lease, lost: bool = False) -> None:
         lease_expires_at=None,
         lost_attempts=lease.record.lost_attempts + lost,
     )
-    connection.execute(requeue.where(lease.held))
+    if connection.execute(requeue.where(lease.held)).rowcount and lost:
+        tallies.add(connection, lease.table, lease.record.queue, tallies.LOST_ATTEMPT)
 
 
 def take_back(connection: Connection, lease: Lease, reason: Failure = WORKER_LOST) -> None:
@@ -111,10 +134,15 @@ def end(
     """Finish whichever of these rows are unfinished, and say whether there were any."""
     ending = update(table).where(which, table.c.status.in_(UNFINISHED))
     ending = ending.values(status=status, finished_at=Now(), lease_expires_at=None, **values)
-    ended = connection.scalars(ending.returning(table.c.id)).all()
-    if table is graphs:
-        for graph_id in ended:
-            loose.discard_leftovers(connection, graph_id)
+    ended = connection.execute(
+        ending.returning(*table.c["id", "queue", "started_at", "finished_at"])
+    ).all()
+    outcome = values["error"]["kind"] if status == "failed" else status
+    for row in ended:
+        seconds = None if row.started_at is None else row.finished_at - row.started_at
+        tallies.add(connection, table, row.queue, outcome, seconds)
+        if table is graphs:
+            loose.discard_leftovers(connection, row.id)
     if ended and connection.dialect.name == "postgresql":
         connection.execute(select(func.pg_notify(FINISHED_CHANNEL, "")))
     return bool(ended)
@@ -142,6 +170,21 @@ def waiting_queues(connection: Connection) -> set[Queue]:
         for table in WORK_TABLES
         for queue in connection.scalars(select(table.c.queue).filter_by(status="queued").distinct())
     }
+
+
+def backlog(connection: Connection) -> Sequence[Record]:
+    """Of unfinished work: queue, status, `size`, and the `age` of the oldest."""
+    first, *rest = (
+        select(
+            *table.c["queue", "status"],
+            func.count().label("size"),
+            (Now() - func.min(table.c.created_at)).label("age"),
+        )
+        .where(table.c.status.in_(UNFINISHED))
+        .group_by(*table.c["queue", "status"])
+        for table in WORK_TABLES
+    )
+    return connection.execute(first.union_all(*rest)).all()
 
 
 def _running(connection: Connection, table: Table, which: ColumnElement[bool]) -> list[Lease]:

@@ -27,6 +27,7 @@ class Submission:
     workspace: str
     idempotency_key: str | None = None
     request_digest: str | None = None
+    request_id: str | None = None
 
 
 class State(NamedTuple):

@@ -16,12 +16,15 @@ from app.store.scratch import Scratch
 
 # A mapped file keeps its disk space even when deleted, so idle graphs are let go.
 _OPEN_SECONDS = 600
+_LEAST_IDLE_SECONDS = 10
 
 
 class Store:
     def __init__(self, settings: Settings) -> None:
         home = settings.data_dir
-        self.database = Database(settings.database_address)
+        self.settings = settings
+        idle_seconds = max(settings.lease_seconds, _LEAST_IDLE_SECONDS)
+        self.database = Database(settings.database_address, idle_seconds)
         self.scratch = Scratch(home / "scratch")
         self.blobs = open_blobs(
             settings.storage_address, self.scratch, home / "cache", settings.cache_bytes

@@ -2,7 +2,8 @@
 
 import logging
 
-from app.store import leases
+from app.logs import logging_with
+from app.store import leases, tallies
 from app.store.doorbell import Doorbell
 from app.store.store import Store
 
@@ -25,10 +26,13 @@ class Sweep:
                 sighting = lease.record.id, lease.record.lease_expires_at
                 self._overdue.add(sighting)
                 if sighting in seen_before:
-                    logger.warning("Taking %s back from %s", lease.record.id, lease.record.holder)
+                    with logging_with(**lease.log_fields):
+                        logger.warning("Taking %s back from %s", sighting[0], lease.record.holder)
                     leases.take_back(connection, lease)
             waiting = leases.waiting_queues(connection)
         for queue in waiting:
             self._doorbell.ring(queue)
         self._store.tidy()
         self._store.remove_loose_folders()
+        with self._store.database.write() as connection:
+            tallies.fold(connection)

@@ -24,6 +24,7 @@ QUEUES: tuple[Queue, ...] = get_args(Queue)
 metadata = MetaData(naming_convention={"pk": "%(table_name)s_pkey"})
 
 _Document = JSON(none_as_null=True)
+_Serial = BigInteger().with_variant(Integer, "sqlite")
 
 
 def _work_table(name: str, *own: Column[Any]) -> Table:
@@ -31,11 +32,12 @@ def _work_table(name: str, *own: Column[Any]) -> Table:
     return Table(
         name,
         metadata,
-        Column("number", BigInteger().with_variant(Integer, "sqlite"), primary_key=True),
+        Column("number", _Serial, primary_key=True),
         Column("id", Text, nullable=False),
         Column("workspace", Text, nullable=False),
         Column("idempotency_key", Text),
         Column("request_digest", Text),
+        Column("request_id", Text),
         Column("queue", Text, nullable=False),
         Column("status", Text, nullable=False),
         Column("progress", Double, nullable=False, default=0.0),
@@ -52,7 +54,9 @@ def _work_table(name: str, *own: Column[Any]) -> Table:
         UniqueConstraint("id", name=f"{name}_by_id"),
         UniqueConstraint("workspace", "idempotency_key", name=f"{name}_by_idempotency_key"),
         Index(f"{name}_by_workspace", "workspace", "number"),
-        Index(f"{name}_by_status", "status", "queue", "number"),
+        Index(f"{name}_by_status", "status", "queue", "workspace", "number"),
+        Index(f"{name}_by_start", "workspace", "queue", "started_at"),
+        Index(f"{name}_by_finish", "finished_at"),
         sqlite_autoincrement=True,
     )
 
@@ -64,6 +68,7 @@ graphs = _work_table(
     # A graph that was imported in partitions has no `path`. Others get partitions on first use.
     Column("path", Text),
     Column("partitions_path", Text),
+    # Until the import ends, the size of its upload.
     Column("stored_bytes", BigInteger),
     Column("facts", _Document),
 )
@@ -82,6 +87,7 @@ jobs = _work_table(
     Column("ranking_size", BigInteger),
 )
 Index("jobs_by_graph", jobs.c.graph_id)
+Index("jobs_by_size", jobs.c.workspace, jobs.c.ranking_size)
 
 # A foreign key would be checked row by row and slow COPY down. Instead the rows come and go in
 # the same transaction as their job's `ranking`.
@@ -112,6 +118,30 @@ clusters = Table(
     Column("master", Text, primary_key=True),
     Column("cores", Integer, nullable=False),
     Column("start_seconds", Double, nullable=False),
+)
+
+api_keys = Table(
+    "api_keys",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("digest", Text, nullable=False),
+    Column("workspace", Text, nullable=False),
+    Column("name", Text),
+    Column("created_at", Double, nullable=False),
+    Column("revoked_at", Double),
+    UniqueConstraint("digest", name="api_keys_by_digest"),
+)
+
+tallies = Table(
+    "tallies",
+    metadata,
+    Column("number", _Serial, primary_key=True),
+    Column("kind", Text, nullable=False),
+    Column("queue", Text, nullable=False),
+    Column("outcome", Text, nullable=False),
+    Column("at_most_seconds", Double),
+    Column("times", BigInteger, nullable=False),
+    Column("seconds", Double, nullable=False),
 )
 
 WORK_TABLES = (graphs, jobs)

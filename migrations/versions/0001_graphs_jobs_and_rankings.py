@@ -1,4 +1,4 @@
-"""Graphs, jobs and rankings."""
+"""Graphs, jobs and rankings, with keys and the ledgers beside them."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -30,6 +30,7 @@ def upgrade() -> None:
         sa.Column("ranking_size", sa.BigInteger),
     )
     op.create_index("jobs_by_graph", "jobs", ["graph_id"])
+    op.create_index("jobs_by_size", "jobs", ["workspace", "ranking_size"])
     bytewise_text = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
     op.create_table(
         "ranking_rows",
@@ -56,6 +57,26 @@ def upgrade() -> None:
         sa.Column("graph_id", sa.Text, nullable=False),
         sa.Column("due_at", sa.Double, nullable=False),
     )
+    op.create_table(
+        "api_keys",
+        sa.Column("id", sa.Text, primary_key=True),
+        sa.Column("digest", sa.Text, nullable=False),
+        sa.Column("workspace", sa.Text, nullable=False),
+        sa.Column("name", sa.Text),
+        sa.Column("created_at", sa.Double, nullable=False),
+        sa.Column("revoked_at", sa.Double),
+        sa.UniqueConstraint("digest", name="api_keys_by_digest"),
+    )
+    op.create_table(
+        "tallies",
+        sa.Column("number", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
+        sa.Column("kind", sa.Text, nullable=False),
+        sa.Column("queue", sa.Text, nullable=False),
+        sa.Column("outcome", sa.Text, nullable=False),
+        sa.Column("at_most_seconds", sa.Double),
+        sa.Column("times", sa.BigInteger, nullable=False),
+        sa.Column("seconds", sa.Double, nullable=False),
+    )
 
 
 def _create_work_table(name: str, *own: sa.schema.SchemaItem) -> None:
@@ -66,6 +87,7 @@ def _create_work_table(name: str, *own: sa.schema.SchemaItem) -> None:
         sa.Column("workspace", sa.Text, nullable=False),
         sa.Column("idempotency_key", sa.Text),
         sa.Column("request_digest", sa.Text),
+        sa.Column("request_id", sa.Text),
         sa.Column("queue", sa.Text, nullable=False),
         sa.Column("status", sa.Text, nullable=False),
         sa.Column("progress", sa.Double, nullable=False),
@@ -83,4 +105,6 @@ def _create_work_table(name: str, *own: sa.schema.SchemaItem) -> None:
         sqlite_autoincrement=True,
     )
     op.create_index(f"{name}_by_workspace", name, ["workspace", "number"])
-    op.create_index(f"{name}_by_status", name, ["status", "queue", "number"])
+    op.create_index(f"{name}_by_status", name, ["status", "queue", "workspace", "number"])
+    op.create_index(f"{name}_by_start", name, ["workspace", "queue", "started_at"])
+    op.create_index(f"{name}_by_finish", name, ["finished_at"])

@@ -7,6 +7,7 @@
 `python -m tests.support.service [celery]` keeps one running until it is stopped.
 """
 
+import copy
 import os
 import re
 import signal
@@ -19,6 +20,8 @@ from pathlib import Path
 import httpx2
 import psutil
 
+from app.store import keys
+from app.store.database import Database
 from tests.support.servers import Postgres, Redis, eventually
 
 ROOT = Path(__file__).parents[2]
@@ -84,12 +87,45 @@ class Service:
         self.server = self.worker = None
         self._processes = []
 
-    def start(self):
-        self.server = self.spawn("serve", "--port", "0")
+    def start(self, port=0):
+        self.server = self.spawn("serve", "--port", str(port))
         if self.has_broker:
             self.start_worker()
         self.url = self.server.await_output(r"serving at (\S+) ")[1]
-        self.client = httpx2.Client(base_url=self.url, timeout=120, trust_env=False)
+        self.client = self.client_with(self.settings.get("bootstrap_key"))
+
+    def client_with(self, key):
+        headers = {"Authorization": f"Bearer {key}"} if key else {}
+        return httpx2.Client(base_url=self.url, headers=headers, timeout=120, trust_env=False)
+
+    def using(self, key):
+        """The same service, as the holder of this key sees it."""
+        seen = copy.copy(self)
+        seen.client = self.client_with(key)
+        return seen
+
+    @contextmanager
+    def transaction(self):
+        """On the service's own database. With SQLite, no other process can write meanwhile."""
+        own = f"sqlite:///{self.settings['data_dir']}/cascadence.db"
+        database = Database(self.settings.get("database_url", own))
+        try:
+            with database.write() as connection:
+                yield connection
+        finally:
+            database.engine.dispose()
+
+    def new_key(self, workspace):
+        with self.transaction() as connection:
+            return keys.create(connection, workspace, None)[1]
+
+    def freeze_workers(self):
+        """One that was frozen while it held SQLite's write lock would block the API too."""
+        with self.transaction():
+            for process in (frozen := self.worker_processes()):
+                process.suspend()
+            eventually(lambda: all(each.status() == psutil.STATUS_STOPPED for each in frozen))
+        return frozen
 
     def start_worker(self, *arguments):
         self.worker = self.spawn("worker", *arguments)
