@@ -1,16 +1,17 @@
 """The signs that a forecast is far off, each as a warning that names the way out.
 
 The limits were set against simulations of public graphs; docs/forecast.md shows what they catch.
+Arcs are reached through `outgoing_pieces` alone, so that a graph in partitions is warned of too.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from app.analytics.probabilities import Scheme, uniform_draws
+from app.analytics.probabilities import Scheme, UniformProbability, uniform_draws
 from app.analytics.run import Run
 from app.arrays import Floats, Integers, Nodes
-from app.graph.model import Graph
+from app.graph.model import Adjacency, Arcs, Graph
 
 _ARCS_SAMPLED = 8000
 _TWO_WAY_SHARE = 0.1
@@ -19,6 +20,7 @@ _SHORT_CUT_CHANCE = 0.02
 _EXCESS_SHARE = 0.05
 _FEW_NODES = 10
 _OUTBREAK_GROWTH = 20
+_SURE = UniformProbability(value=1)
 _SIMULATE = "read it as an upper bound, or run a `spread` analysis"
 
 
@@ -32,7 +34,8 @@ class Forecast:
 def warn_of_echo(run: Run) -> None:
     graph = run.graph
     sources, arcs = _sampled_arcs(graph, np.ones(graph.node_count))
-    share = np.sum(_find_arcs(graph, _ends(graph, arcs), sources) >= 0) / max(arcs.size, 1)
+    ends, _ = _follow(graph, _SURE, arcs)
+    share = _chances_between(graph, _SURE, ends, sources).sum() / max(arcs.size, 1)
     if share >= _TWO_WAY_SHARE:
         run.warn(
             f"About {share:.0%} of this graph's arcs run both ways. These dynamics let influence "
@@ -43,10 +46,10 @@ def warn_of_echo(run: Run) -> None:
 
 def warn_of_repeated_echo(run: Run, probability: Scheme, tries: float) -> None:
     """How often would influence come back along an arc that is tried `tries` times?"""
-    graph, chances = run.graph, probability.outgoing(run.graph)
+    graph = run.graph
     sources, arcs = _sampled_arcs(graph, np.ones(graph.node_count))
-    back = _find_arcs(graph, _ends(graph, arcs), sources)
-    if tries * _mean(chances[back] * (back >= 0), chances[arcs]) >= _RETURNS:
+    ends, chances = _follow(graph, probability, arcs)
+    if tries * _mean(_chances_between(graph, probability, ends, sources), chances) >= _RETURNS:
         run.warn(
             "Influence is likely to echo back over this graph's two-way edges within these steps, "
             "and these dynamics count it again, which can double the spread; trust only the "
@@ -56,16 +59,16 @@ def warn_of_repeated_echo(run: Run, probability: Scheme, tries: float) -> None:
 
 def warn_of_triangles(run: Run, probability: Scheme, forecast: Forecast) -> None:
     """Where u is in doubt and passes influence u → v → w, how likely is u → w to pass it too?"""
-    graph, chances = run.graph, probability.outgoing(run.graph)
+    graph = run.graph
     offsets = graph.outgoing.offsets
     sources, arcs = _sampled_arcs(graph, forecast.active * (1 - forecast.active))
-    middles = _ends(graph, arcs)
+    middles, chances = _follow(graph, probability, arcs)
     degrees = offsets[middles + 1] - offsets[middles]
     onward = offsets[middles] + (uniform_draws(0, "onward", arcs.size) * degrees).astype(int)
     onward[degrees == 0] = 0
-    flows = chances[arcs] * degrees * chances[onward] * (_ends(graph, onward) != sources)
-    short_cuts = _find_arcs(graph, sources, _ends(graph, onward))
-    if _mean(chances[short_cuts] * (short_cuts >= 0), flows) >= _SHORT_CUT_CHANCE:
+    ends, onward_chances = _follow(graph, probability, onward)
+    flows = chances * degrees * onward_chances * (ends != sources)
+    if _mean(_chances_between(graph, probability, sources, ends), flows) >= _SHORT_CUT_CHANCE:
         run.warn(
             "This cascade runs through many triangles of likely arcs. Message passing takes their "
             f"two routes as independent, and so overestimates the spread; {_SIMULATE}."
@@ -83,12 +86,14 @@ def warn_of_long_odds(run: Run, probability: Scheme, forecast: Forecast) -> None
 
 def _outruns_its_start(graph: Graph, probability: Scheme, forecast: Forecast) -> bool:
     """No node can be likelier to turn active than the cascade is to leave the seeds at all."""
-    offsets, neighbors, _ = graph.incoming
     seeded = np.zeros(graph.node_count, bool)
     seeded[forecast.seeds] = True
-    arcs = np.flatnonzero(seeded[neighbors])
-    leaving = arcs[~seeded[np.searchsorted(offsets, arcs, side="right") - 1]]
-    takes_off = 1 - np.prod(1 - probability.incoming(graph)[leaving])
+    contained = 1.0
+    for piece in graph.outgoing_pieces():
+        leaving = _arcs_at(piece, np.flatnonzero(seeded.repeat(piece.degrees())))
+        chances = probability.of_arcs(graph, leaving)
+        contained *= float(np.prod(1 - chances[~seeded[leaving.targets]]))
+    takes_off = 1 - contained
     excess = np.maximum(forecast.active[~seeded] - takes_off, 0).sum()
     return bool(excess > _EXCESS_SHARE * forecast.by_step[-1])
 
@@ -107,8 +112,32 @@ def _mean(values: Floats, weights: Floats) -> float:
     return float((values * weights).sum() / max(weights.sum(), 1e-300))
 
 
-def _ends(graph: Graph, arcs: Integers) -> Integers:
-    return graph.outgoing.neighbors[arcs].astype(np.int64)
+def _arcs_at(piece: Adjacency, arcs: Integers) -> Arcs:
+    offsets, neighbors, weights = piece
+    sources = (np.searchsorted(offsets, arcs, side="right") - 1).astype(np.uint32)
+    return Arcs(sources, neighbors[arcs], weights[arcs] if weights.size else weights)
+
+
+def _follow(graph: Graph, probability: Scheme, arcs: Integers) -> tuple[Integers, Floats]:
+    """The targets and the chances of arcs of `outgoing`."""
+    targets, chances, first = np.empty_like(arcs), np.empty(arcs.size), 0
+    for piece in graph.outgoing_pieces():
+        inside = (first <= arcs) & (arcs < first + piece.neighbors.size)
+        found = _arcs_at(piece, arcs[inside] - first)
+        targets[inside], chances[inside] = found.targets, probability.of_arcs(graph, found)
+        first += piece.neighbors.size
+    return targets, chances
+
+
+def _chances_between(
+    graph: Graph, probability: Scheme, sources: Integers, targets: Integers
+) -> Floats:
+    """Each pair's chance, or 0 where it is no arc."""
+    chances = np.zeros(sources.size)
+    for piece in graph.outgoing_pieces():
+        arcs = _find_arcs(piece, sources, targets)
+        chances[arcs >= 0] = probability.of_arcs(graph, _arcs_at(piece, arcs[arcs >= 0]))
+    return chances
 
 
 def _sampled_arcs(graph: Graph, source_weights: Floats) -> tuple[Integers, Integers]:
@@ -121,9 +150,9 @@ def _sampled_arcs(graph: Graph, source_weights: Floats) -> tuple[Integers, Integ
     return sources, graph.outgoing.offsets[sources] + places
 
 
-def _find_arcs(graph: Graph, sources: Integers, targets: Integers) -> Integers:
+def _find_arcs(piece: Adjacency, sources: Integers, targets: Integers) -> Integers:
     """Each pair's arc, or −1: a binary search in each source's row, all at once."""
-    offsets, neighbors, _ = graph.outgoing
+    offsets, neighbors, _ = piece
     low, high = offsets[sources], offsets[sources + 1]
     found = np.full(sources.size, -1, np.int64)
     while (searching := low < high).any():
