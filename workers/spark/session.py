@@ -7,10 +7,11 @@ import shutil
 import socket
 import sys
 import time
+import traceback
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, TypeVar
@@ -80,9 +81,9 @@ class Session:
         _require_master(self.master)
         try:
             self._start(started, check)
-            theirs = self.collect(
-                self.context.parallelize([0], 1).map(_code_version), lambda _: check(), started
-            )
+            with explained_failures():
+                probe = self.context.parallelize([0], 1).map(_code_version)
+                theirs = self.collect(probe, lambda _: check(), started)
             if theirs != [_code_version(0)]:
                 raise SparkError(f"Spark's executors run other code; {_SAME_PYTHON}.")
         except BaseException:
@@ -110,8 +111,6 @@ class Session:
                         "application takes them all unless it sets spark.cores.max)",
                     )
             return future.result()
-        except Exception as error:
-            raise self._explained(error) from None
         finally:
             self._cancel(future, group)
 
@@ -147,7 +146,9 @@ class Session:
         try:
             # The JVM first, so that there is one to end if the master never answers.
             SparkContext._ensure_initialized(conf=spark_conf)
-            future = self._calls.submit(SparkContext, conf=spark_conf)
+            future = self._calls.submit(
+                SparkContext, conf=spark_conf, gateway=SparkContext._gateway
+            )
             while not wait([future], _POLL_SECONDS).done:
                 check()
                 late = time.monotonic() - started > self._settings.spark_wait_seconds
@@ -187,31 +188,41 @@ class Session:
             f"{PREFIX}SPARK_WAIT_SECONDS."
         )
 
-    def _explained(self, error: Exception) -> Exception:
-        """Spark's own words go to the log alone: they may hold secrets."""
+
+@contextmanager
+def explained_failures() -> Iterator[None]:
+    """Spark's own words go to the log alone: they may hold secrets."""
+    try:
+        yield
+    except Exception as error:
         if not _is_from_spark(error):
-            return error
-        text = "Spark's JVM is gone."
-        with suppress(Exception):
-            text = str(error)
-        logger.error("Spark failed: %s", text)
-        if re.search("No module named|Cannot run program|VERSION_MISMATCH", text):
-            return SparkError(f"Spark's executors cannot run Cascadence; {_SAME_PYTHON}.")
-        if "FileNotFoundError" in text:
-            return SparkError(
-                f"Spark's executors cannot find the graph; set {PREFIX}STORAGE_URL to S3, or to a "
-                "directory that every executor has at the same path."
-            )
+            raise
+        raise _explained(error) from None
+
+
+def _explained(error: Exception) -> SparkError:
+    text = "Spark's JVM is gone."
+    with suppress(Exception):
+        text = str(error)
+    logger.error("Spark failed: %s", text)
+    if re.search("No module named|Cannot run program|VERSION_MISMATCH", text):
+        return SparkError(f"Spark's executors cannot run Cascadence; {_SAME_PYTHON}.")
+    if "FileNotFoundError" in text:
         return SparkError(
-            "Spark gave up on the job; check that the cluster is up, and that its executors have "
-            "enough memory and can reach the storage. The worker's log has more."
+            f"Spark's executors cannot find the graph; set {PREFIX}STORAGE_URL to S3, or to a "
+            "directory that every executor has at the same path."
         )
+    return SparkError(
+        "Spark gave up on the job; check that the cluster is up, and that its executors have "
+        "enough memory and can reach the storage. The worker's log has more."
+    )
 
 
 def _is_from_spark(error: Exception) -> bool:
-    return isinstance(error, ConnectionError) or type(error).__module__.startswith(
-        ("py4j", "pyspark")
-    )
+    """Py4J lets a plain `ConnectionError` through once the JVM is gone."""
+    frames = traceback.walk_tb(error.__traceback__) if isinstance(error, ConnectionError) else ()
+    modules = [type(error).__module__, *(frame.f_globals["__name__"] for frame, _ in frames)]
+    return any(module.startswith(("py4j", "pyspark")) for module in modules)
 
 
 def _code_version(_: int) -> str:

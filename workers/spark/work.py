@@ -31,7 +31,7 @@ from workers.spark.partitioned.parts import cut_into_parts
 from workers.spark.partitioned.run import DrivenOutline
 from workers.spark.partitioned.sorting import SpilledEdges
 from workers.spark.partitioned.spilling import SpillingDraft
-from workers.spark.session import Progress, Session
+from workers.spark.session import Progress, Session, explained_failures
 from workers.spark.storage import GraphAddress, Storage
 
 _RENEWAL_SECONDS = 600
@@ -47,9 +47,16 @@ def run_on_spark(
     """`run` has the graph as it is stored. Its executor is replaced."""
     storage, graph = Storage.of(settings), graphs.find_ready(store, job.workspace, job.graph_id)
 
-    def check() -> None:
-        run.on_progress(0)
+    report, latest = run.on_progress, 0.0
 
+    def advance(done: float) -> None:
+        nonlocal latest
+        report(latest := max(latest, done))
+
+    def check() -> None:
+        advance(0)
+
+    run = replace(run, on_progress=advance)
     with _session(store, settings, check) as session:
         if job.engine == "spark":
             executor = SparkExecutor(session, GraphAddress(storage, graph.path, False), check)
@@ -100,7 +107,8 @@ def _session(store: Store, settings: Settings, check: Callable[[], None]) -> Ite
     """The queue has one slot, so the session serves one piece of work at a time."""
     session = _sessions.setdefault(settings.spark_master, Session(settings))
     session.open(check)
-    yield session
+    with explained_failures():
+        yield session
     # Only now have all the executors come. Failing to note them is no reason to lose the work.
     with suppress(Exception):
         if cores := session.cores:

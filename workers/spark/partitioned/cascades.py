@@ -42,11 +42,13 @@ class _Cascades:
     def batches(self, graph: Outline, samples: range) -> Iterator[Reached]:
         return self.search.batches(graph, samples, self._starts)
 
+    def worth_of_each(self, nodes: Nodes) -> Floats:
+        return self.process.benefit[nodes] if self.process.benefit.size else np.ones(nodes.size)
+
     def sizes_and_sums(self, reached: Reached, least_labels: int = 0) -> tuple[Sizes, Floats]:
         """The cascades' sizes, and the worth reached under each label."""
         lanes, nodes, labels = reached.pairs
-        benefit = self.process.benefit
-        worth = benefit[nodes] if benefit.size else np.ones(nodes.size)
+        worth = self.worth_of_each(nodes)
         sizes = np.bincount(lanes, worth, len(reached.items)).astype(float)
         sums = np.bincount(labels.astype(np.int64), worth, least_labels).astype(float)
         return Sizes.of(sizes), sums
@@ -143,4 +145,13 @@ def _simulate_gains(
 
 
 def _gains(cascades: _Cascades, _: Outline, reached: Reached) -> Gains:
-    return Gains(*cascades.sizes_and_sums(reached, int(cascades.labels.max(initial=0)) + 1))
+    turns = int(cascades.labels.max(initial=0)) + 1
+    sizes, totals = cascades.sizes_and_sums(reached, turns)
+    lanes, nodes, labels = reached.pairs
+    order = np.lexsort((labels, lanes))
+    worth, lanes = cascades.worth_of_each(nodes[order]), lanes[order]
+    # A node that takes its cascade from s to s + w adds w(2s + w) to the square of the size.
+    before = worth.cumsum() - worth
+    before -= before[np.searchsorted(lanes, lanes)]
+    growth = np.bincount(labels[order].astype(np.int64), worth * (2 * before + worth), turns)
+    return Gains(sizes, totals, growth.cumsum().astype(float))

@@ -1,0 +1,123 @@
+"""What each engine is offered for, how `auto` chooses, and what a missing Spark looks like."""
+
+import socket
+
+import pytest
+from pydantic import TypeAdapter
+
+from app.analytics.catalog import AnyAnalysis
+from app.api.planning import plan
+from app.errors import InvalidInputError
+from app.settings import Settings
+from app.store import clusters, tables
+from app.store.clusters import ClusterFacts
+from app.store.database import Database
+from app.store.errors import SparkError
+from tests.support.graphs import random_graph
+from tests.support.servers import free_port
+from tests.support.service import embedded
+from tests.support.service_inputs import STAR
+from workers.spark.session import Session
+
+MASTER = "spark://127.0.0.1:1"
+SPREAD = {"type": "spread", "seeds": ["hub"]}
+
+
+@pytest.fixture
+def planned(tmp_path):
+    database, graph = Database(f"sqlite:///{tmp_path}/db"), random_graph(1, 200, 2000)
+    with database.write() as connection:
+        tables.clusters.create(connection)
+
+    def planned(analysis, engine="auto", measured=None, **settings):
+        if measured:
+            with database.write() as connection:
+                clusters.record(connection, MASTER, ClusterFacts(*measured))
+        analysis = TypeAdapter(AnyAnalysis).validate_python(analysis)
+        settings = Settings(**{"threads": 2, "spark_master": MASTER, **settings})
+        return plan(graph, analysis, engine, settings, database)
+
+    return planned
+
+
+def simulation(samples):
+    return {"type": "spread", "seeds": ["1"], "method": {"type": "monte_carlo", "samples": samples}}
+
+
+def test_auto_weighs_the_estimate_against_the_measured_start(planned):
+    long = simulation(10**9)
+    alone = planned(long, spark_master=None)
+    assert alone.engine == "local"
+    assert "No Spark master" in alone.engine_reason
+    assert planned(simulation(1000), measured=(64, 10)).engine == "local"
+    chosen = planned(long, measured=(64, 10))
+    assert (chosen.engine, chosen.queue) == ("spark", "spark")
+    assert "start-up included" in chosen.engine_reason
+    assert chosen.seconds < alone.seconds
+    assert planned(long, measured=(64, 2 * alone.seconds)).engine == "local"
+    assert planned(long, measured=(2, 0)).engine == "local"
+    assert planned(long, "spark").engine_reason is None
+
+
+def test_auto_takes_partitions_for_what_no_worker_can_hold(planned):
+    forecast = {"type": "forecast", "seeds": ["1"]}
+    tight = planned(forecast, "local").memory_bytes // 2
+    chosen = planned(forecast, max_job_memory_bytes=tight)
+    assert (chosen.engine, chosen.refusal) == ("spark_partitioned", None)
+    assert planned(forecast, max_job_memory_bytes=tight, spark_master=None).refusal
+
+
+@pytest.mark.parametrize(
+    ("analysis", "name", "field"),
+    [
+        ({"type": "centrality", "measure": {"type": "closeness"}}, "closeness", "measure"),
+        (simulation(1) | {"method": {"type": "shortest_path"}}, "shortest_path", "method"),
+        ({"type": "seeds", "k": 1, "method": {"type": "edge_sampling"}}, "edge_sampling", "method"),
+        (
+            {
+                "type": "seeds",
+                "k": 1,
+                "method": {"type": "centrality", "measure": {"type": "harmonic"}},
+            },
+            "harmonic",
+            "method.measure",
+        ),
+        ({"type": "comparison", "k": [1]}, "comparison", "type"),
+    ],
+)
+def test_what_partitions_do_not_offer_is_refused_by_name(planned, analysis, name, field):
+    with pytest.raises(InvalidInputError, match=f"does not offer `{name}`") as refusal:
+        planned(analysis, "spark_partitioned")
+    assert refusal.value.field == f"analysis.{field}"
+
+
+def test_a_missing_java_is_named(spark_installed, tmp_path, monkeypatch):
+    monkeypatch.setenv("JAVA_HOME", str(tmp_path))
+    with pytest.raises(SparkError, match="install Java 17"):
+        Session(Settings()).open(lambda: None)
+
+
+def test_a_master_that_never_answers_is_given_up_on(spark_installed):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        master = f"spark://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(SparkError, match="did not answer within 1 s"):
+            Session(Settings(spark_master=master, spark_wait_seconds=1)).open(lambda: None)
+
+
+def test_an_unreachable_master_fails_the_job_at_once(spark_installed):
+    with embedded(spark_master=f"spark://127.0.0.1:{free_port()}") as service:
+        job = service.submit(service.upload(STAR), SPREAD, engine="spark")
+        job = service.finished("jobs", job, "failed")
+    assert (job["attempts"], job["error"]["status"]) == (1, 503)
+    assert "cannot be reached" in job["error"]["detail"]
+
+
+def test_with_no_master_the_embedded_worker_runs_spark_itself(spark_installed):
+    with embedded() as service:
+        graph = service.upload(STAR)
+        local, spark, partitioned = (
+            service.run(graph, SPREAD, engine=engine)["result"]
+            for engine in ("local", "spark", "spark_partitioned")
+        )
+    assert spark == local
+    assert partitioned["spread"]["mean"] == pytest.approx(local["spread"]["mean"], abs=0.05)

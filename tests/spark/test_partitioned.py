@@ -1,0 +1,231 @@
+"""The partitioned algorithms against the local ones. Their blocks run on threads here."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pydantic import TypeAdapter
+
+from app.analytics import sweeps
+from app.analytics.blocks import ThreadExecutor
+from app.analytics.catalog import AnyAnalysis
+from app.analytics.centrality import pagerank
+from app.analytics.run import Run
+from app.analytics.warm_up import example_analyses, example_graph
+from app.api.engines import partitioned_refusal
+from app.errors import InvalidInputError
+from app.graph.summary import summarise
+from tests.support.analyses import analyse
+from tests.support.graphs import make_graph, random_edges
+from workers.spark.partitioned import search
+from workers.spark.partitioned.analyses import run_on_partitions
+from workers.spark.partitioned.parts import cut_into_parts
+from workers.spark.partitioned.run import DrivenOutline
+from workers.spark.storage import Storage
+
+ANALYSIS = TypeAdapter(AnyAnalysis)
+NODES = 60
+SEEDS = ["3", "17", "41"]
+WEIGHT, TRIVALENCY = {"type": "weight"}, {"type": "trivalency", "values": [0.4, 0.1], "seed": 3}
+CASCADE = {"type": "independent_cascade", "probability": TRIVALENCY}
+THRESHOLD = {"type": "linear_threshold"}
+VALUE = {"type": "attribute", "name": "value"}
+
+
+def hubbed_graph(directed, weights):
+    """Node 7 is joined to most, and the last five to none."""
+    edges = random_edges(1, NODES - 5, 130, weights, directed)
+    edges = [edge for edge in edges if "7" not in edge[:2]]
+    edges += [(str(node), "7", weights[node % len(weights)]) for node in range(8, NODES - 5)]
+    rng = random.Random(2)
+    values = {node: rng.choice([0, 1, 2.5]) for node in range(NODES)}
+    return make_graph([*edges, ("7", "3", weights[0])], directed, range(NODES), {"value": values})
+
+
+def partitioned(graph, home, arcs=120):
+    storage = Storage(str(home / "storage"), 0, home)
+    parts = cut_into_parts(graph, storage, "graphs/g/parts", arcs, lambda _: None)
+    outline = replace(parts.outline(graph.names, lambda _: None), attributes=graph.attributes)
+    return DrivenOutline.of(outline, ThreadExecutor(1), storage, "graphs/g/work")
+
+
+def analyse_parts(outline, analysis):
+    """The result, the scores by name, and the warnings."""
+    run = Run(outline, 1, outline.executor)
+    outcome = run_on_partitions(ANALYSIS.validate_python(analysis), run)
+    names = outline.names.take(outcome.ranking.nodes).to_pylist()
+    scores = dict(zip(names, outcome.ranking.scores.tolist(), strict=True))
+    return outcome.result.model_dump(mode="json"), scores, run.warnings
+
+
+@pytest.fixture(
+    scope="module",
+    params=[(True, (0.1, 0.25, 0.5, 0.0)), (False, (0.2, 0.3)), (True, (1.0,))],
+    ids=["directed", "undirected", "unweighted"],
+)
+def both(request, tmp_path_factory):
+    graph = hubbed_graph(*request.param)
+    return graph, partitioned(graph, tmp_path_factory.mktemp("parts"))
+
+
+@pytest.fixture
+def small_blocks(monkeypatch):
+    """Blocks that straddle the parts, and batches that outgrow their table."""
+    monkeypatch.setattr(sweeps, "_LEAST_BLOCK_ARCS", 1)
+    monkeypatch.setattr(pagerank, "_MOST_ARCS_IN_ONE_BLOCK", 1)
+    monkeypatch.setattr(search, "SEARCH_PAIRS", 1000)
+
+
+def test_an_outline_is_summarised_like_its_graph(both):
+    graph, outline = both
+    assert len(outline.folders) > 2
+    assert summarise(outline) == summarise(graph)
+
+
+@pytest.mark.parametrize(
+    "measure",
+    [
+        {"type": "degree", "direction": "both", "weighted": True},
+        {"type": "pagerank"},
+        {"type": "pagerank", "reverse": True, "weighted": False},
+        {"type": "shapley_degree"},
+        {"type": "shapley_threshold", "threshold": {"type": "random"}},
+        {"type": "shapley_cutoff", "cutoff": 2.5},
+        {"type": "shapley_cutoff", "cutoff": 0.6, "distance": "weight"},
+        {"type": "shapley_closeness", "cutoff": None, "decay": "exponential"},
+        {"type": "shapley_closeness", "cutoff": None, "distance": "inverse_weight"},
+        {"type": "shapley_weighted_threshold", "threshold": VALUE},
+        {"type": "edge_sampling", "samples": 100},
+    ],
+    ids=lambda measure: "-".join(map(str, measure.values()))[:45],
+)
+def test_scores_are_the_local_ones(both, small_blocks, measure):
+    analysis = {"type": "centrality", "measure": measure}
+    expected = analyse(both[0], analysis).scores
+    assert analyse_parts(both[1], analysis)[1] == pytest.approx(expected, rel=1e-11, abs=1e-13)
+
+
+@pytest.mark.parametrize(
+    "dynamics",
+    [
+        {"type": "message_passing"},
+        {"type": "message_passing", "probability": TRIVALENCY},
+        {"type": "independent_cascade", "probability": {"type": "uniform", "value": 0.05}},
+        {"type": "linear_friendship"},
+        {"type": "complex_contagion", "probability": WEIGHT},
+        {"type": "general", "probability": {"type": "random"}, "external_rate": [0.1, 0]},
+    ],
+    ids=lambda dynamics: dynamics["type"],
+)
+def test_forecasts_and_their_warnings_are_the_local_ones(both, small_blocks, dynamics):
+    analysis = {"type": "forecast", "seeds": SEEDS, "steps": 5, "dynamics": dynamics}
+    local = analyse(both[0], analysis)
+    assert analyse_parts(both[1], analysis) == (local.result, local.scores, local.warnings)
+
+
+@pytest.mark.parametrize("model", [CASCADE, THRESHOLD], ids=lambda model: model["type"])
+@pytest.mark.parametrize("limits", [{}, {"steps": 2, "benefit": VALUE, "blocked": ["7"]}])
+def test_cascades_are_distributed_as_the_local_ones(both, model, limits):
+    method = {"type": "monte_carlo", "samples": 20_000}
+    analysis = {"type": "spread", "seeds": SEEDS, "model": model, "method": method, **limits}
+    local, (result, chances, _) = analyse(both[0], analysis), analyse_parts(both[1], analysis)
+    margin = 3 * (local.result["spread"]["upper"] - local.result["spread"]["mean"])
+    assert result["spread"]["mean"] == pytest.approx(local.result["spread"]["mean"], abs=margin)
+    assert result["by_step"][:3] == pytest.approx(local.result["by_step"][:3], abs=margin)
+    for node in {*chances, *local.scores}:
+        assert chances.get(node, 0) == pytest.approx(local.scores.get(node, 0), abs=0.025)
+
+
+@pytest.mark.parametrize("model", [CASCADE, THRESHOLD], ids=lambda model: model["type"])
+def test_no_sample_depends_on_the_cuts_or_the_batches(both, tmp_path, monkeypatch, model):
+    method = {"type": "monte_carlo", "samples": 300}
+    analysis = {"type": "spread", "seeds": SEEDS, "model": model, "method": method}
+    whole = analyse_parts(partitioned(both[0], tmp_path, arcs=10**6), analysis)[1]
+    monkeypatch.setattr(search, "SEARCH_PAIRS", 4000)
+    assert analyse_parts(both[1], analysis)[1] == whole
+
+
+@pytest.mark.parametrize("method", ["adaptive", "infest"])
+def test_guaranteed_intervals_hold_the_spread(both, method):
+    analysis = {"type": "spread", "seeds": SEEDS, "model": CASCADE}
+    truth = analyse(both[0], analysis | {"method": {"type": "monte_carlo", "samples": 200_000}})
+    method = {"type": method, "epsilon": 0.1}
+    spread = analyse_parts(both[1], analysis | {"method": method})[0]["spread"]
+    assert spread["lower"] <= truth.result["spread"]["mean"] <= spread["upper"]
+    assert spread["upper"] < 1.5 * spread["lower"]
+
+
+def test_influence_is_the_local_one_within_its_error(both):
+    measure = {"type": "influence", "model": CASCADE, "samples": 2000}
+    analysis = {"type": "centrality", "measure": measure}
+    local, scores = analyse(both[0], analysis), analyse_parts(both[1], analysis)[1]
+    for node, score in local.scores.items():
+        assert scores[node] == pytest.approx(score, abs=7 * local.standard_errors[node])
+
+
+@pytest.mark.parametrize(
+    "request_",
+    [
+        {"k": 3, "model": CASCADE},
+        {"k": 3, "model": THRESHOLD, "existing": ["3"], "blocked": ["7"]},
+        {"budget": 2, "model": CASCADE, "steps": 2, "benefit": VALUE},
+    ],
+)
+def test_certified_seeds_are_as_good_as_the_local_ones(both, request_):
+    analysis = {"type": "seeds", **request_}
+    local, result = analyse(both[0], analysis).result, analyse_parts(both[1], analysis)[0]
+    limits = {key: request_[key] for key in request_.keys() - {"k", "budget", "existing"}}
+    seeds = request_.get("existing", []) + [seed["node"] for seed in result["seeds"]]
+
+    def spread_of(count):
+        method = {"type": "monte_carlo", "samples": 100_000}
+        spread = {"type": "spread", "seeds": seeds[:count], "method": method, **limits}
+        return analyse(both[0], spread).result["spread"]["mean"]
+
+    assert spread_of(len(seeds)) > 0.97 * local["spread"]["mean"]
+    assert result["spread"]["mean"] == pytest.approx(spread_of(len(seeds)), rel=0.02)
+    last_gain = spread_of(len(seeds)) - spread_of(len(seeds) - 1)
+    assert result["seeds"][-1]["gain"] == pytest.approx(last_gain, abs=0.25)
+    assert result["guarantee"]["ratio"] > 0.53
+    assert result["guarantee"]["best_possible"] > 0.99 * local["spread"]["mean"]
+    # The band of the last seed comes from sums of squares, and the interval from the sizes.
+    assert result["seeds"][-1]["spread"] == pytest.approx(result["spread"], rel=1e-6)
+
+
+def test_every_example_that_is_offered_runs(tmp_path):
+    outline = partitioned(example_graph(), tmp_path, arcs=40)
+    offered = [each for each in example_analyses() if not partitioned_refusal(each)]
+    assert len(offered) > 20
+    for analysis in offered:
+        outcome = run_on_partitions(analysis, Run(outline, 0, outline.executor))
+        assert np.isfinite(outcome.ranking.scores).all()
+
+
+@pytest.mark.parametrize(
+    ("odd", "probability", "kind"),
+    [
+        (-2.0, {"type": "weighted_cascade"}, "independent_cascade"),
+        (1.5, WEIGHT, "independent_cascade"),
+        (0.9, WEIGHT, "linear_threshold"),
+        (0.1, {"type": "uniform", "value": 0.05}, "linear_threshold"),
+    ],
+)
+def test_the_witness_is_refused_as_the_whole_graph_is(tmp_path, odd, probability, kind):
+    edges = [*random_edges(1, NODES, 200, (0.02, 0.05)), ("x", "y", odd), ("z", "y", 0.3)]
+    graph = make_graph([*edges, *((node, "hub", 0.01) for node in range(30))])
+    model = {"type": kind, "probability": probability}
+    analysis = ANALYSIS.validate_python({"type": "spread", "seeds": ["x"], "model": model})
+    witness = partitioned(graph, tmp_path, arcs=150).witness
+    assert witness.arc_count < graph.arc_count / 3
+    with pytest.raises(InvalidInputError) as expected:
+        analysis.check(graph)
+    with pytest.raises(InvalidInputError) as refusal:
+        analysis.check(witness)
+    assert refusal.value.detail == expected.value.detail
+
+
+def test_drawn_chances_that_pass_one_fail_the_job(both):
+    model = {"type": "linear_threshold", "probability": TRIVALENCY}
+    with pytest.raises(InvalidInputError, match="those into '7' add up"):
+        analyse_parts(both[1], {"type": "spread", "seeds": SEEDS, "model": model})

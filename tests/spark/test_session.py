@@ -1,0 +1,184 @@
+"""The executor and the import, on a real session in this process."""
+
+import gzip
+import io
+import os
+import random
+from contextlib import closing
+from operator import add
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet
+import pytest
+
+from app.analytics.blocks import ThreadExecutor
+from app.errors import CascadenceError, InvalidInputError
+from app.graph.readers.finishing import finish
+from app.graph.readers.options import ReadOptions
+from app.graph.reading import fill_draft, read_graph
+from app.graph.stored import save_graph
+from app.graph.summary import summarise
+from app.settings import Settings
+from app.store.errors import SparkError
+from tests.support import spark_tasks
+from tests.support.graphs import random_graph
+from tests.support.service import ROOT
+from workers.spark import executor
+from workers.spark.executor import SparkExecutor
+from workers.spark.partitioned.sorting import SpilledEdges
+from workers.spark.partitioned.spilling import SpillingDraft
+from workers.spark.session import Session, explained_failures
+from workers.spark.storage import GraphAddress, Storage
+
+
+@pytest.fixture(scope="module")
+def settings(tmp_path_factory):
+    home = tmp_path_factory.mktemp("spark")
+    return Settings(data_dir=home, storage_url=None, spark_master="local[2]", partition_arcs=100)
+
+
+@pytest.fixture(scope="module")
+def session(spark_installed, settings):
+    with pytest.MonkeyPatch.context() as patch, closing(Session(settings)) as session:
+        patch.setenv("PYTHONPATH", str(ROOT))
+        session.open(lambda: None)
+        yield session
+
+
+@pytest.fixture
+def graph(settings):
+    graph = random_graph(1, 20, 40)
+    if not (folder := settings.data_dir / "storage/graphs/g/1").exists():
+        save_graph(graph, folder)
+    return graph
+
+
+@pytest.fixture
+def spark(session, settings):
+    address = GraphAddress(Storage.of(settings), "graphs/g/1", False)
+    return SparkExecutor(session, address, lambda: None)
+
+
+@pytest.mark.parametrize(
+    ("blocks", "room"), [(range(1), 2**26), (range(3, 78), 2**26), (range(43), 1)]
+)
+def test_a_fold_takes_the_local_tree(spark, graph, monkeypatch, blocks, room):
+    monkeypatch.setattr(executor, "COLLECTED_BYTES", room)
+    arguments, heard = (graph, spark_tasks.label, blocks, spark_tasks.bracket), []
+    assert spark.fold(*arguments, heard.append) == ThreadExecutor(1).fold(*arguments, int)
+    assert heard[-1] == len(blocks)
+
+
+def test_a_task_goes_to_the_cluster_until_it_proves_small(spark, graph, monkeypatch):
+    def processes():
+        answers = list(spark.map(graph, spark_tasks.whereabouts, range(5)))
+        assert [block for block, _ in answers] == list(range(5))
+        return {process for _, process in answers}
+
+    assert os.getpid() not in processes()
+    assert processes() == {os.getpid()}
+    monkeypatch.setattr(executor, "STAGE_SECONDS", 0)
+    assert os.getpid() not in processes()
+
+
+def test_errors_come_back_fit_to_show(spark, graph):
+    with pytest.raises(InvalidInputError, match="Block 3") as refusal:
+        spark.fold(graph, spark_tasks.refuse, range(6), add, int)
+    assert refusal.value.field == "k"
+    with pytest.raises(SparkError) as failure, explained_failures():
+        list(spark.map(graph, spark_tasks.crash, range(1)))
+    assert "secret" not in failure.value.detail
+
+
+def _lines(count=250, nodes=25, weights=("",), name="{}"):
+    rng = random.Random(count)
+    ends = ((name.format(rng.randrange(nodes)) for _ in "st") for _ in range(count))
+    return [f"{source} {target} {rng.choice(weights)}".strip() for source, target in ends]
+
+
+def _text(lines):
+    return "\n".join(lines).encode()
+
+
+def _parquet():
+    rows = np.random.default_rng(1).integers(0, 40, (2, 300))
+    file = io.BytesIO()
+    pyarrow.parquet.write_table(pa.table({"source": rows[0], "target": rows[1]}), file)
+    return file.getvalue()
+
+
+WEIGHTED = _lines(weights=("0.1", "0.7", "-3", "1"), name="n{}")
+MIRRORED = WEIGHTED + [" ".join(line.split()[at] for at in (1, 0, 2)) for line in WEIGHTED]
+FILES = {
+    "repeats and loops": (gzip.compress(_text(_lines())), {"reverse": True}),
+    "undirected, first weight": (_text(WEIGHTED), {"directed": False, "repeated_edges": "first"}),
+    "mirrored": (_text(MIRRORED), {"directed": False}),
+    "symmetric": (_text(MIRRORED), {"repeated_edges": "max"}),
+    "size line": (_text(["30 250", *_lines()]), {}),
+    "parquet": (_parquet(), {}),
+    "only a loop": (b"a a\n", {}),
+    "repeat refused": (_text(["3 1", *_lines()]), {"directed": False, "repeated_edges": "error"}),
+    "overflow": (b"a b 1e308\na b 1e308\n", {}),
+    "bad weight": (_text([*WEIGHTED, "a b x"]), {}),
+}
+
+
+def _import(session, settings, file, options):
+    draft = SpillingDraft(options, settings, "graphs/i/spilled", lambda _: None)
+    fill_draft(draft, file, None)
+    with closing(SpilledEdges(session, draft, "graphs/i/1", lambda _: None)) as edges:
+        return finish(draft, edges.numbered)
+
+
+def _described(read, rows_of):
+    try:
+        graph, report = read()
+    except CascadenceError as error:
+        return error.detail
+    sides = [rows_of(graph, side) for side in ("outgoing", "incoming")]
+    arrays = [array.tolist() for rows in sides for array in rows]
+    return report, summarise(graph), graph.names.to_pylist(), arrays
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_an_import_in_partitions_is_the_ordinary_one(
+    session, settings, tmp_path, monkeypatch, name
+):
+    # Each batch that a reader gives may become a chunk of its own.
+    whole = SpillingDraft.add_edges
+
+    def add_in_batches(draft, sources, targets, **rest):
+        for start in range(0, len(sources), 60):
+            some = slice(start, start + 60)
+            parts = {key: None if each is None else each[some] for key, each in rest.items()}
+            whole(draft, sources[some], targets[some], **parts)
+
+    monkeypatch.setattr(SpillingDraft, "add_edges", add_in_batches)
+    (file := tmp_path / "edges").write_bytes(FILES[name][0])
+    options = ReadOptions(**FILES[name][1])
+    assert _described(
+        lambda: _import(session, settings, file, options),
+        lambda outline, side: outline.rows(side, 0, outline.node_count),
+    ) == _described(lambda: read_graph(file, None, options), getattr)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"source,target,label\na,b,x\nb,c,y\n", "label_column=none"),
+        (b"source,target,type\na,b,Directed\nb,c,Undirected\n", "mix of directed and undirected"),
+        (b"%%MatrixMarket matrix coordinate pattern symmetric\n2 2 1\n2 1\n", "matrix_market"),
+    ],
+)
+def test_what_partitions_cannot_keep_is_refused(session, settings, tmp_path, content, cause):
+    (file := tmp_path / "edges").write_bytes(content)
+    with pytest.raises(InvalidInputError, match=cause):
+        _import(session, settings, file, ReadOptions())
+
+
+def test_an_import_has_a_limit_of_its_own(session, settings, tmp_path):
+    (file := tmp_path / "edges").write_bytes(b"a b\nb c\nc d\n")
+    limited = settings.model_copy(update={"max_edges": 1, "max_partitioned_edges": 2})
+    with pytest.raises(CascadenceError, match=r"limit of 2.*MAX_PARTITIONED_EDGES"):
+        _import(session, limited, file, ReadOptions())
