@@ -1,6 +1,7 @@
 """Compiling every kernel ahead of any job, once for each version of the code and machine."""
 
 import hashlib
+import os
 import signal
 import subprocess
 import sys
@@ -64,7 +65,11 @@ def _receipt() -> Path:
     patterns = ("*.py", "analytics/**/*.py", "graph/**/*.py", "../workers/spark/**/*.py")
     sources = sorted(path for pattern in patterns for path in Path(__file__).parent.glob(pattern))
     stamps = [hashlib.sha256(source.read_bytes()).digest() for source in sources]
-    machine = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    # An image fixes both, so that its kernels serve on processors other than its builder's.
+    machine = (
+        os.environ.get("NUMBA_CPU_NAME", binding.get_host_cpu_name()),
+        os.environ.get("NUMBA_CPU_FEATURES", binding.get_host_cpu_features().flatten()),
+    )
     identity = repr((stamps, machine, sys.version, version("numba")))
     return CACHE_DIRECTORY / f"compiled-{hashlib.sha256(identity.encode()).hexdigest()[:16]}"
 
