@@ -1,0 +1,2 @@
+storage:
+  existingClaim: graphs
