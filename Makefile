@@ -5,15 +5,32 @@ VENV := .venv
 BIN := $(VENV)/bin
 # uv is quick, but reads none of pip's settings, which may be the only way to a package index.
 WANTED = --quiet --constraint constraints.txt --editable $(1)
-install = $(BIN)/uv pip install --python $(VENV) $(WANTED) || $(BIN)/pip install $(WANTED)
+install = $(BIN)/uv pip install --compile-bytecode --python $(VENV) $(WANTED) || $(BIN)/pip install $(WANTED)
+TOOLS := build/tools
+COMPILE = $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
+# Tests start many processes, and each would parse every module again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint format constraints
+.PHONY: run test lint format kernels tools constraints openapi openapi-release
 
 run: $(VENV)/installed
 	@$(BIN)/cascadence serve $(ARGS)
 
-test: lint
-	$(BIN)/pytest $(ARGS)
+test: lint kernels
+	$(BIN)/pytest -p tests.support.grouping -n 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
+
+# Once and on every core, so that no test compiles what another is compiling too.
+kernels: $(VENV)/installed-dev
+	$(BIN)/python -c 'import app.warm_up as w; w.kernels_are_compiled() or w.compile_kernels()'
+
+# helm, Node and the SDK generators. The tests that need them skip without them, except in CI.
+tools: $(TOOLS)/installed
+
+openapi: $(VENV)/installed
+	$(BIN)/python -m openapi.export
+
+openapi-release: openapi
+	cp openapi/openapi.json openapi/released.json
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
@@ -26,8 +43,8 @@ format: $(VENV)/installed-dev
 	$(BIN)/ruff format .
 
 constraints: $(BIN)/uv
-	$(BIN)/uv pip compile pyproject.toml --quiet --extra dev --extra s3 --universal \
-		--python-version 3.11 --no-header --no-annotate --output-file constraints.txt
+	$(COMPILE) pyproject.toml --all-extras --output-file constraints.txt
+	$(COMPILE) .ci/tools/requirements.in --output-file .ci/tools/requirements.txt
 
 $(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Cascadence needs Python 3.11 or later; name one, as in: make run PYTHON=python3.12")'
@@ -44,3 +61,7 @@ $(VENV)/installed-dev: pyproject.toml constraints.txt | $(BIN)/uv
 	@echo "Installing Cascadence and its test tools into $(VENV)"
 	@$(call install,'.[dev]')
 	@touch $@ $(VENV)/installed
+
+$(TOOLS)/installed: $(wildcard .ci/tools/*)
+	PYTHON=$(PYTHON) .ci/tools/install $(TOOLS)
+	@touch $@
