@@ -7,6 +7,7 @@ import io
 import random
 import statistics
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import psycopg
@@ -23,9 +24,10 @@ from tests.support.service import Service, deployed
 from tests.support.service_inputs import DEGREE, STAR
 
 RANKED_NODES = 1_000_000
+DEPLOYMENTS = ("embedded", "celery")
 
 
-def milliseconds(request: Callable[[], object], repeats: int = 100) -> list[float]:
+def milliseconds(request: Callable[[], object], repeats: int = 60) -> list[float]:
     """The median, the 95th percentile and the worst, after a few to warm up."""
     times = sorted([1000 * timed(request)[0] for _ in range(repeats + 10)][10:])
     return [statistics.median(times), times[int(0.95 * repeats)], times[-1]]
@@ -40,9 +42,11 @@ def request_times(service: Service, graph: dict[str, Any]) -> Iterator[list[obje
     def get(**options: int) -> None:
         service.client.get(path, params=options).raise_for_status()
 
+    def get_any_page(rows: int) -> None:
+        get(limit=rows, cursor=rng.randrange(RANKED_NODES - rows))
+
     for rows in (100, 1000, 10_000):
-        times = milliseconds(lambda: get(limit=rows, cursor=rng.randrange(RANKED_NODES - rows)))  # noqa: B023
-        yield [f"any page of {rows:,} rows", *times]
+        yield [f"any page of {rows:,} rows", *milliseconds(partial(get_any_page, rows))]
     yield ["any node's rank", *milliseconds(lambda: get(node=rng.randrange(RANKED_NODES)))]
 
 
@@ -82,9 +86,11 @@ def into_empty_table(database: Database, write: Callable[[], None]) -> float:
 
 
 def main() -> None:
-    option_parser(__doc__).parse_args()
+    parser = option_parser(__doc__)
+    parser.add_argument("--only", choices=DEPLOYMENTS, help="measure one deployment")
+    only = parser.parse_args().only
     generator = {"type": "barabasi_albert", "nodes": RANKED_NODES, "edges_per_node": 2}
-    for name in ("embedded", "celery"):
+    for name in [only] if only else DEPLOYMENTS:
         with deployed(name) as service:
             graph = service.generate(generator)
             print_table(

@@ -1,7 +1,7 @@
 """What can happen to a graph: it is submitted with a recipe, completed, opened or deleted."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from sqlalchemy import ColumnElement, Connection, delete, true
@@ -10,7 +10,7 @@ from app.graph.model import Graph
 from app.graph.stored import save_graph
 from app.store import leases, loose, quotas, records
 from app.store.blobs import folder_bytes
-from app.store.errors import ConflictError, Failure
+from app.store.errors import OUTAGES, ConflictError, Failure
 from app.store.leases import Lease
 from app.store.recipes import GraphFacts, Recipe, UploadRecipe
 from app.store.records import Record, Submission
@@ -96,7 +96,9 @@ def remove(
         error = GRAPH_DELETED.model_dump()
         leases.end(connection, jobs, jobs.c.graph_id == graph_id, "failed", error=error)
         loose.discard(connection, graph_id, loose.graph_folder(graph_id))
-    store.remove_loose_folders()
+    # The sweep tries again if this fails.
+    with suppress(*OUTAGES):
+        store.remove_loose_folders()
 
 
 @contextmanager

@@ -53,7 +53,7 @@ class Process:
                 env=environment(**settings) | {"TMPDIR": str(log.parent)},
                 stdout=output,
                 stderr=output,
-                start_new_session=True,
+                process_group=0,
             )
 
     def await_output(self, pattern):
