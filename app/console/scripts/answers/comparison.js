@@ -66,15 +66,15 @@ function curves(analysis, entries, at) {
     lines: analysis.methods.map(line),
     xLabel: "Number of seeds",
     yLabel: reachLabel(analysis),
-    caption: "The bands are 95% intervals.",
+    caption: "The 95% bands may be as thin as the lines.",
     describe: (place) =>
       `${counted(analysis.k[place], "seed")}: ${scores(analysis.k[place]).join(" · ")}`,
   });
 }
 
 function standings(counts, at) {
-  const title = "Each method's spread and time";
-  const headings = ["Method", "#Spread", "#Behind the best", "#Time to choose", "#Its seeds"];
+  const title = "Each method's spread, and its time to choose";
+  const headings = ["Method", "#Spread", "#Behind", "#Time", "#Seeds"];
   const count = select(
     counts.map((k) => [k, `With ${counted(k, "seed")}`]),
     counts.at(-1),
@@ -90,7 +90,7 @@ function standings(counts, at) {
 function row(entry) {
   const { spread, behind_best: gap } = entry;
   return [
-    el("span.unbroken", swatch(seriesColour(entry.method_index)), nameOf(entry)),
+    el("span.method", swatch(seriesColour(entry.method_index)), nameOf(entry)),
     [decimal(spread.mean, 1), el("small", ` ± ${decimal(spread.upper - spread.mean, 1)}`)],
     entry.best ? el("strong", "best") : isBehind(entry) ? decimal(gap.mean, 1) : "within noise",
     duration(entry.seconds),

@@ -120,7 +120,7 @@ function curve({ analysis, result: { seeds, existing_spread: start, guarantee } 
     lines: [{ label: "Expected spread", values, lower, upper }, ceiling].filter(Boolean),
     xLabel: "Number of seeds",
     yLabel: reachLabel(analysis),
-    caption: "Seeds in the order chosen. The band is the 95% interval.",
+    caption: "In the order chosen. The 95% band may be as thin as the line.",
     describe,
   });
 }

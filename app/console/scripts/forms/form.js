@@ -38,7 +38,7 @@ export function form({ fields, content, label, submit, beside }) {
     const placed = (error.faults ?? []).map((fault) => [fieldAt(fields, fault), fault.detail]);
     if (!placed.length || placed.some(([field]) => !field)) fill(general, alarm(error));
     for (const [field, detail] of placed.filter(([field]) => field)) {
-      fill(field.fault, prose(detail.replace(/^`analysis\.(?:[\w.]+\.)?([a-z]\w*)`/, "`$1`")));
+      fill(field.fault, prose(detail.replace(/^`[\w.]+\.([a-z]\w*)`/, "`$1`")));
       field.input.ariaInvalid = "true";
       for (let at = field.element; (at = at.parentNode.closest("details"));) at.open = true;
     }

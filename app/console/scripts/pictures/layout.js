@@ -1,7 +1,7 @@
 // Where a network's nodes go, by d3-force. The same network always gets the same picture.
 
 const TICKS = 220;
-const MARGIN = 22;
+const MARGIN = 28;
 
 /** Sets `x` and `y` of each node within the box, and points the ends of each edge at its nodes. */
 export function layOut(nodes, edges, width, height) {
