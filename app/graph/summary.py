@@ -11,9 +11,10 @@ import pyarrow.compute as pc
 from pydantic import Field
 
 from app.arrays import Integers, Nodes
+from app.graph.disjoint_sets import find_root
 from app.graph.memory import prefetch
 from app.graph.model import Adjacency, Graph
-from app.jit import inline, kernel, signed, unsigned
+from app.jit import kernel, signed, unsigned
 from app.spec import Report
 
 _AHEAD = 32
@@ -126,12 +127,12 @@ def _join_ends(parents: Nodes, offsets: Integers, neighbors: Nodes) -> None:
     for node in range(parents.size):
         if offsets[node] == offsets[node + 1]:
             continue
-        root = _root(parents, np.uint32(node))
+        root = find_root(parents, np.uint32(node))
         for arc in range(unsigned(offsets[node]), unsigned(offsets[node + 1])):
             neighbor = neighbors[arc]
             prefetch(parents, neighbors[unsigned(min(signed(arc) + _AHEAD, neighbors.size - 1))])
             if parents[neighbor] != root:
-                other = _root(parents, neighbor)
+                other = find_root(parents, neighbor)
                 parents[max(root, other)] = min(root, other)
                 root = min(root, other)
 
@@ -141,13 +142,5 @@ def _component_sizes(parents: Nodes) -> Nodes:
     """Each component's size at its lowest node, and zero elsewhere."""
     sizes = np.zeros(parents.size, np.uint32)
     for node in range(parents.size):
-        sizes[_root(parents, np.uint32(node))] += 1
+        sizes[find_root(parents, np.uint32(node))] += 1
     return sizes
-
-
-@inline
-def _root(parents: Nodes, node: np.uint32) -> np.uint32:
-    while parents[node] != node:
-        parents[node] = parents[parents[node]]
-        node = parents[node]
-    return node

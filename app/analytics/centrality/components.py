@@ -8,11 +8,10 @@ Derakhshan, "Influence maximization in large scale graphs", 2015.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from app.analytics.probabilities import Scheme
 from app.arrays import Floats, Nodes, Words, frozen
 from app.graph.csr import arcs_of
+from app.graph.disjoint_sets import find_root
 from app.graph.model import Graph
 from app.jit import inline, kernel
 from app.randomness import Key, draw_uniform
@@ -54,7 +53,7 @@ def join_kept(edges: ChanceEdges, first: int, sample_key: Key, roots: Nodes, siz
     sources, targets, chances = edges
     for edge in range(chances.size):
         if draw_uniform(sample_key, first + edge) < chances[edge]:
-            larger, smaller = _root(roots, sources[edge]), _root(roots, targets[edge])
+            larger, smaller = find_root(roots, sources[edge]), find_root(roots, targets[edge])
             if larger != smaller:
                 if sizes[larger] < sizes[smaller]:
                     larger, smaller = smaller, larger
@@ -65,12 +64,4 @@ def join_kept(edges: ChanceEdges, first: int, sample_key: Key, roots: Nodes, siz
 @inline
 def flatten(roots: Nodes) -> None:
     for node in range(roots.size):
-        roots[node] = _root(roots, roots[node])
-
-
-@inline
-def _root(roots: Nodes, node: np.uint32) -> np.uint32:
-    while roots[node] != node:
-        roots[node] = roots[roots[node]]
-        node = roots[node]
-    return node
+        roots[node] = find_root(roots, roots[node])

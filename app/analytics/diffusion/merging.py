@@ -10,7 +10,8 @@ import math
 import numpy as np
 
 from app.arrays import Integers, LongWords, Nodes
-from app.jit import inline, kernel
+from app.graph.disjoint_sets import find_root
+from app.jit import kernel
 from app.randomness import Key, draw_below
 
 
@@ -34,7 +35,7 @@ def merge_similar(
             continue
         count = 0
         for arc in range(offsets[turn], offsets[turn + 1]):
-            group = _leader(leaders, neighbors[arc])
+            group = find_root(leaders, neighbors[arc])
             if signatures[group] == signatures[turn] and seen_by[group] != turn:
                 seen_by[group], similar[count] = turn, group
                 count += 1
@@ -44,13 +45,5 @@ def merge_similar(
             draws += 1
             groups -= 1
     for node in range(node_count):
-        leaders[node] = _leader(leaders, np.uint32(node))
+        leaders[node] = find_root(leaders, np.uint32(node))
     return leaders
-
-
-@inline
-def _leader(leaders: Nodes, node: np.uint32) -> np.uint32:
-    while leaders[node] != node:
-        leaders[node] = leaders[leaders[node]]
-        node = leaders[node]
-    return node

@@ -1,0 +1,84 @@
+"""No kernel may compile, or even be loaded, inside a user's job."""
+
+import itertools
+import subprocess
+import sys
+from pathlib import Path
+
+from numba.core.dispatcher import Dispatcher
+
+from app.analytics.blocks import ThreadExecutor
+from app.analytics.run import Run
+from app.analytics.warm_up import example_analyses
+from app.graph.readers.options import ReadOptions
+from app.graph.reading import read_graph
+from app.graph.stored import open_graph, save_graph
+from app.graph.summary import summarise
+from app.warm_up import warm_up
+from tests.support.analyses import analyse
+from tests.support.graphs import random_edges
+
+NODES = 40
+WORTH = {"type": "attribute", "name": "q"}
+LIMITED = {"steps": 2, "benefit": WORTH, "blocked": ["5"], "model": {"type": "linear_threshold"}}
+CHOOSERS = [{"type": "certified"}, {"type": "random"}] + [
+    {"type": name, "samples": 40} for name in ("greedy", "celf", "ublf", "static_greedy")
+]
+CONSTRAINED = [
+    {"type": "spread", "seeds": ["0"], **LIMITED},
+    {"type": "comparison", "k": [2], "methods": CHOOSERS, "samples": 40, **LIMITED},
+    *(
+        {"type": "seeds", "method": method, "existing": ["1"], **goal, **LIMITED}
+        for method in CHOOSERS
+        for goal in ({"k": 2}, {"budget": 2, "cost": WORTH}, {"coverage": 0.5})
+    ),
+]
+
+
+def signatures():
+    return {
+        (f"{value.py_func.__module__}.{value.__name__}", str(signature))
+        for name, module in list(sys.modules.items())
+        if name.startswith("app.")
+        for value in vars(module).values()
+        if isinstance(value, Dispatcher)
+        for signature in value.signatures
+    }
+
+
+def stored_graph(folder, weights, directed):
+    edges = random_edges(1, NODES, 300, weights, directed)
+    rows = [f"{u},{v},{weight},link" for u, v, weight in edges]
+    (folder / "edges").write_text("\n".join(["source,target,weight,kind", *rows]))
+    rows = [f"{node},{int(node == 3)},{1 - node % 2 / 2}" for node in range(NODES)]
+    (folder / "nodes").write_text("\n".join(["id,p,q", *rows]))
+    options = ReadOptions(directed=directed, label_column="kind")
+    graph = read_graph(folder / "edges", folder / "nodes", options).graph
+    summarise(graph)
+    stored = folder / f"{len(weights)}-{directed}"
+    save_graph(graph, stored)
+    return open_graph(stored)
+
+
+def kernels_first_used_after_the_warm_up(folder):
+    warm_up()
+    warm = signatures()
+    assert len(warm) > 50
+    for weights, directed in itertools.product([(1,), (0.2, 0.7)], [True, False]):
+        graph = stored_graph(folder, weights, directed)
+        for example in example_analyses():
+            example.run(Run(graph, 1, ThreadExecutor(2)))
+        for request in CONSTRAINED:
+            analyse(graph, request)
+    return sorted(signatures() - warm)
+
+
+def test_the_warm_up_reaches_every_kernel_that_jobs_use(tmp_path):
+    # In a new process, where no other test has loaded any.
+    command = [sys.executable, "-m", "tests.test_warm_up", str(tmp_path)]
+    finished = subprocess.run(command, capture_output=True, text=True)
+    assert (finished.returncode, finished.stdout.strip()) == (0, "[]"), finished.stderr
+
+
+if __name__ == "__main__":
+    print(kernels_first_used_after_the_warm_up(Path(sys.argv[1])))
