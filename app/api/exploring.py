@@ -4,7 +4,7 @@ from pathlib import Path
 
 from fastapi import Response
 from fastapi.responses import StreamingResponse
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from app.analytics.fields import NodeId
 from app.api.downloads import declared_files, download
@@ -23,6 +23,8 @@ router = router_for("/v1", "graphs")
 
 class NeighborhoodRequest(Spec):
     """The part of a graph to show."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"nodes": ["Ada"], "max_nodes": 50}]})
 
     nodes: list[NodeId] = Field(
         [],

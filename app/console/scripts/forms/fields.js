@@ -60,10 +60,12 @@ export function labelled(control, label, hint, apiName) {
 }
 
 function field(name, schema, given, context, label) {
-  const control = controlFor(name, schema, given === undefined ? schema.default : given, context);
+  // A default that is an object has a key of its own, for the sake of SDK generators.
+  const preset = schema["x-default"] ?? schema.default;
+  const control = controlFor(name, schema, given === undefined ? preset : given, context);
   const nullable = membersOf(schema).some(({ type }) => type === "null");
   // Leaving a field out would bring back its default, which is not what emptying it means.
-  const read = () => control.read() ?? (nullable && schema.default != null ? null : undefined);
+  const read = () => control.read() ?? (nullable && preset != null ? null : undefined);
   return labelled(
     { ...control, read },
     label ?? titled(name),
