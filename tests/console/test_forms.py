@@ -69,7 +69,9 @@ def test_every_choice_left_alone_gives_its_defaults(page, served, village):
     assert len(read) > 50
     for name, values in read:
         fields = schemas[name]["properties"].items()
-        defaults = {key: each["default"] for key, each in fields if "default" in each}
+        defaults = {
+            key: each[at] for key, each in fields for at in ("default", "x-default") if at in each
+        }
         defaults.pop("type", None)
         assert given({key: values.get(key) for key in defaults}) == given(defaults), name
 

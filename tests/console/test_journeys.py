@@ -7,8 +7,9 @@ import subprocess
 from playwright.sync_api import expect
 
 from tests.console.browser import answered, as_file, ask, fault_beside, submit
-from tests.console.gateway import KEY, gateway
+from tests.support.service import embedded
 
+KEY = "open-sesame-" * 3
 HOSTILE = "<img src=x onerror=alert(1)>'$(id)`id`"
 
 
@@ -146,13 +147,16 @@ def test_names_stay_text(page, served):
     assert curled(page)["analysis"]["seeds"] == [HOSTILE]
 
 
-def test_under_a_prefix_with_a_key(page, served):
-    with gateway(served) as url:
+def test_under_a_prefix_with_a_key(page):
+    asked = []
+    page.on("request", lambda request: asked.append(request.url))
+    with embedded(bootstrap_key=KEY, root_path="/tools/influence") as served:
+        url = f"{served.url.removesuffix('/tools/influence')}/tools/influence/"
         page.goto(url)
-        for key, outcome in (("wrong", "The key is not known."), (KEY, "Try the sample")):
+        for key, outcome in (("wrong", "[role=alert]"), (KEY, ".drop")):
             page.get_by_label("API key").fill(key)
             submit(page)
-            page.get_by_text(outcome).wait_for()
+            page.locator(outcome).wait_for()
         page.get_by_role("button", name="Try the sample").click()
         page.locator(".asks").get_by_text("Who matters?").click()
         submit(page)
@@ -163,6 +167,7 @@ def test_under_a_prefix_with_a_key(page, served):
         assert f"{url}v1/jobs" in line
         assert "Authorization" in line
         assert KEY not in line
+    assert [each for each in asked if not each.startswith((url, "blob:")) or KEY in each] == []
 
 
 def test_by_keyboard_at_phone_width(page, served, village):
