@@ -103,10 +103,10 @@ def test_a_graph_imported_in_partitions(service, graph, s3):  # noqa: F811
 
 @pytest.mark.parametrize("engine", ["spark", "spark_partitioned"])
 def test_cancelling_frees_the_cluster_and_light_jobs_never_wait(service, graph, cluster, engine):
-    job = service.submit(graph, ENDLESS, engine=engine)
+    service.run(graph, simulation(100), engine=engine)
+    before, job = drivers(service), service.submit(graph, ENDLESS, engine=engine)
     eventually(lambda: _busy_python(cluster), 300)
     assert service.run(service.upload(STAR), DEGREE)["engine"] == "local"
-    before = drivers(service)
     service.client.post(f"/v1/jobs/{job['id']}/cancel")
     service.run(graph, simulation(100), engine=engine)
     assert service.get(f"/v1/jobs/{job['id']}")["status"] == "cancelled"
@@ -119,7 +119,7 @@ def _busy_python(cluster):
 
 
 def test_losing_an_executor_changes_no_bit(service, graph, cluster):
-    analysis = simulation(1_000_000)
+    analysis = simulation(5_000_000)
     job = under_way(service, service.submit(graph, analysis, engine="spark"))
     victim = cluster.executors()[0]
     doomed = [victim, *victim.children(recursive=True)]

@@ -16,7 +16,7 @@ from app.graph.readers.finishing import finish
 from app.graph.readers.options import ReadOptions
 from app.graph.reading import fill_draft
 from app.settings import Settings
-from app.store import clusters, graphs, leases, loose, tables
+from app.store import clusters, graphs, leases, loose, quotas, tables
 from app.store.blobs import folder_bytes
 from app.store.clusters import ClusterFacts
 from app.store.errors import OUTAGES
@@ -100,6 +100,7 @@ def import_in_partitions(
         facts = facts_of(made).model_dump(mode="json")
         with folder.kept() as connection:
             leases.succeed(connection, lease, facts=facts, **values)
+            quotas.check_storage(connection, settings, lease.record.workspace)
 
 
 @contextmanager
@@ -132,6 +133,7 @@ def _partition(store: Store, settings: Settings, graph: Record, root: str, run: 
                 claim.values(partitions_path=root, stored_bytes=size)
             ).rowcount:
                 raise _TooLateError
+            quotas.check_storage(connection, settings, graph.workspace)
     return str(graphs.find_ready(store, graph.workspace, graph.id).partitions_path)
 
 
