@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from functools import partial
 from importlib import metadata
+from typing import Any
 
 from fastapi import FastAPI
 
@@ -54,14 +55,21 @@ def routed_application() -> FastAPI:
         application.include_router(routes.router)
     serve_reference(application)
     serve_console(application)
+    _move_object_defaults(application.openapi())
     return application
+
+
+def _move_object_defaults(document: dict[str, Any]) -> None:
+    """SDK generators drop a schema that has an object as a default."""
+    for schema in document["components"]["schemas"].values():
+        for field in schema.get("properties", {}).values():
+            if isinstance(field.get("default"), dict):
+                field["x-default"] = field.pop("default")
 
 
 @asynccontextmanager
 async def _lifespan(application: FastAPI) -> AsyncIterator[None]:
     service: Service = application.state.service
-    # Requests are checked against this document, so the first should not have to build it.
-    application.openapi()
     settings, sweep = service.settings, Sweep(service.store, service.doorbell)
     chores = [service.watcher.run(), _repeat("sweep", sweep.run, settings.sweep_seconds)]
     if days := settings.retention_days:

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from app.analytics.fields import RandomSeed
 from app.analytics.learning.options import LearningReport
@@ -38,6 +38,14 @@ class UploadOptions(ReadOptions):
 
 class GenerationRequest(Spec):
     """A random graph to make."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {"generator": {"type": "barabasi_albert", "nodes": 1000}, "random_seed": 7}
+            ]
+        }
+    )
 
     generator: AnyGenerator = Field(description="The model to draw it from.")
     random_seed: RandomSeed | None = Field(

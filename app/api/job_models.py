@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from pydantic import Field
+from pydantic import ConfigDict, Field, JsonValue
 
 from app.analytics.catalog import AnyAnalysis, AnyResult
 from app.analytics.fields import RandomSeed
@@ -13,9 +13,26 @@ from app.spec import Report, Spec
 from app.store.records import Record
 from app.store.tables import Queue, Status
 
+# On the sample network.
+_ANALYSES: list[JsonValue] = [
+    {"type": "seeds", "k": 3},
+    {"type": "spread", "seeds": ["Ada"]},
+    {"type": "centrality", "measure": {"type": "pagerank"}},
+    {"type": "forecast", "seeds": ["Ada"], "steps": 5},
+    {"type": "comparison", "k": [1, 3]},
+]
+
 
 class JobRequest(Spec):
     """An analysis to run on a graph."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {"graph_id": "ID", "analysis": each, "random_seed": 7} for each in _ANALYSES
+            ]
+        }
+    )
 
     graph_id: str = Field(description="The `id` of a ready graph.")
     analysis: AnyAnalysis = Field(description="The question to answer.")
