@@ -22,7 +22,9 @@ from app.store.errors import OUTAGES, Failure
 from app.store.leases import Lease
 
 _LOOK_SECONDS = 0.1
-_GRACE_SECONDS = 5
+# Work that notices its own time is up gives better advice.
+_OVERTIME_SECONDS = 5
+_GRACE_SECONDS = 2
 # Libraries and kernels that load on first use, which are not the work's doing.
 _ALLOWANCE_BYTES = 2**28
 
@@ -87,7 +89,7 @@ class Watchdog:
             setting = "MAX_JOB_MEMORY_BYTES"
             # Threads share their memory, so work that had neighbours gets another attempt.
             is_to_blame = watch.most_at_once == 1
-        elif now > watch.started + seconds + _GRACE_SECONDS:
+        elif now > watch.started + seconds + _OVERTIME_SECONDS:
             passed, setting = f"time limit of {seconds:g} s", "MAX_JOB_SECONDS"
         else:
             return

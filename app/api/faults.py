@@ -1,12 +1,11 @@
 """Pydantic's validation errors as sentences, each with the field that a form should mark."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pydantic import Field
 
-from app.errors import CascadenceError, quoted
+from app.errors import quoted
 from app.spec import Report
 
 _MOST_FAULTS = 20
@@ -15,16 +14,6 @@ _MOST_FAULTS = 20
 class Fault(Report):
     field: str | None = Field(description="As `field` of the problem.")
     detail: str
-
-
-@contextmanager
-def faults_within(field: str) -> Iterator[None]:
-    """A spec names its fields from itself; the client needs the path from the body."""
-    try:
-        yield
-    except CascadenceError as error:
-        error.field = f"{field}.{error.field}" if error.field else field
-        raise
 
 
 def faults_of(errors: Sequence[Mapping[str, Any]], body: Any) -> list[Fault]:

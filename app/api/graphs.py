@@ -9,12 +9,12 @@ from starlette.concurrency import run_in_threadpool
 from app.analytics.drawing import seed_or_drawn
 from app.api.context import Service, TheService, TheSubmitter, Wait, Workspace
 from app.api.engines import imports_in_partitions
-from app.api.faults import faults_within
 from app.api.graph_models import GenerationRequest, Graph, GraphPage, UploadOptions
 from app.api.paging import Position, RecordLimit, cursor_after
 from app.api.problems import declared
 from app.api.routing import router_for
 from app.api.uploads import digests_of, receive_files, upload_schema
+from app.field_paths import faults_within
 from app.store import graphs, records, tables
 from app.store.errors import NotFoundError
 from app.store.recipes import EDGES, NODES, GeneratedRecipe, UploadRecipe

@@ -5,9 +5,9 @@ from pydantic import ByteSize, Field
 from app.analytics.base import Analysis
 from app.api import engines
 from app.api.engines import Engine, EngineChoice, Need, duration
-from app.api.faults import faults_within
 from app.api.problems import Problem
 from app.errors import InvalidInputError
+from app.field_paths import faults_within
 from app.graph.model import Graph
 from app.settings import PREFIX, Settings
 from app.spec import Report

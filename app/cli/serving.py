@@ -1,5 +1,6 @@
 """`cascadence serve`."""
 
+import gc
 import shlex
 import signal
 import socket
@@ -72,6 +73,9 @@ class _Server(uvicorn.Server):
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
+        # A full collection would walk all that the imports made, and stall every request.
+        gc.freeze()
+        gc.set_threshold(50_000)
         print(_greeting(self._url, self._service.settings, self._gate.is_closed), flush=True)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:

@@ -37,6 +37,8 @@ def celery_application(broker_url: str) -> Any:
             "socket_keepalive": True,
             "global_keyprefix": "cascadence:",
         },
+        # Celery's own 4 s would have a busy machine replace its processes without end.
+        worker_proc_alive_timeout=60,
         worker_prefetch_multiplier=1,
         worker_enable_remote_control=False,
     )

@@ -1,6 +1,7 @@
 """Failures of the service rather than of a method, and the form in which any failure is stored."""
 
 import errno
+import re
 from typing import Literal
 
 from pydantic import BaseModel
@@ -109,4 +110,7 @@ def _is_disk_full(error: BaseException) -> bool:
     if isinstance(error, DBAPIError):
         codes = (getattr(error.orig, name, None) for name in ("sqlstate", "sqlite_errorname"))
         return not {"53100", "SQLITE_FULL"}.isdisjoint(codes)
-    return isinstance(error, OSError) and error.errno in NO_ROOM
+    # numpy reports a short write with no number.
+    return isinstance(error, OSError) and (
+        error.errno in NO_ROOM or bool(re.fullmatch(r"\d+ requested and \d+ written", str(error)))
+    )
