@@ -35,6 +35,8 @@ def test_the_printed_curl_line_works_as_pasted(service):
     ("arguments", "settings", "named"),
     [
         (["serve", "--host", "0.0.0.0"], {}, "not loopback"),
+        (["serve"], {"bootstrap_key": "short"}, "CASCADENCE_BOOTSTRAP_KEY"),
+        (["keys", "revoke", "0" * 12], {}, "no such key"),
         (["worker"], {}, "CASCADENCE_BROKER_URL"),
         (["migrate"], {"max_upload_bytes": "plenty"}, "CASCADENCE_MAX_UPLOAD_BYTES"),
         (["worker"], {"broker_url": f"redis://127.0.0.1:{free_port()}"}, "cascadence migrate"),
@@ -54,6 +56,6 @@ def test_a_port_in_use_is_named(tmp_path):
 
 
 def test_the_docs_list_exactly_the_settings():
-    page = (ROOT / "docs" / "deployment.md").read_text()
-    listed = set(re.findall(rf"^\| `{PREFIX}(\w+)`", page, re.MULTILINE))
+    pages = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
+    listed = set(re.findall(rf"^\| `(?:{PREFIX})?([A-Z_]+)` \|", pages, re.MULTILINE))
     assert listed == {name.upper() for name in Settings.model_fields}

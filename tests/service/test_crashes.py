@@ -1,14 +1,14 @@
 """Faults in real processes. Every job ends once, with the right result or a clear error."""
 
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import psutil
 import pytest
+from sqlalchemy import text
 
-from app.settings import Settings
 from app.store import records, tables
-from app.store.database import Database
 from app.store.doorbell import TASK_NAME, celery_application
 from tests.support.servers import eventually
 from tests.support.service_inputs import (
@@ -16,10 +16,12 @@ from tests.support.service_inputs import (
     ENDLESS,
     STAR,
     await_job,
+    problem,
     random_edge_list,
     simulation,
     under_way,
 )
+from tests.support.service_leftovers import leftovers
 
 
 @pytest.fixture(scope="module")
@@ -27,6 +29,14 @@ def service(deploy):
     """Apart from the shared one, with few processes and short leases."""
     with deploy(lease_seconds=2, light_slots=1, heavy_slots=1) as running:
         yield running
+
+
+@pytest.fixture(autouse=True)
+def _no_orphan_stays(service):
+    yield
+    with suppress(TimeoutError):
+        eventually(lambda: not leftovers(service))
+    assert leftovers(service) == []
 
 
 def only(deployment):
@@ -64,8 +74,7 @@ def test_killing_the_whole_service_loses_neither_a_job_nor_an_import(service):
     graph = service.upload(random_edge_list())
     undisturbed = lasting_job(service, graph)
     job = under_way(service, service.submit(graph, undisturbed["analysis"]))
-    for process in service.worker_processes():
-        process.suspend()
+    service.freeze_workers()
     importing = service.client.post("/v1/graphs", content=STAR).json()
     service.kill()
     if service.has_broker:
@@ -77,7 +86,6 @@ def test_killing_the_whole_service_loses_neither_a_job_nor_an_import(service):
     assert job["result"] == undisturbed["result"]
     assert ranking(service, job) == ranking(service, undisturbed)
     assert service.finished("graphs", importing, "ready")["edge_count"] == 4
-    eventually(lambda: not any("upload" in path.parts for path in service.stored_files()))
 
 
 def test_a_job_whose_worker_always_dies_fails_after_three_attempts(service):
@@ -97,10 +105,8 @@ def test_a_worker_that_is_asked_to_stop_hands_its_job_back_at_no_cost(service):
     stopped.popen.terminate()
     assert stopped.popen.wait(60) == 0
     assert have_ended(children)
-    database = Database(Settings(**service.settings).database_address)
-    with database.read() as connection:
+    with service.transaction() as connection:
         record = records.find(connection, tables.jobs, "default", job["id"])
-    database.engine.dispose()
     assert (record.status, record.lost_attempts) == ("queued", 0)
     service.start_worker() if service.has_broker else service.start()
     under_way(service, job, attempt=2)
@@ -135,7 +141,10 @@ def test_a_job_submitted_while_redis_is_down_runs_when_it_is_back(service):
     service.redis.stop()
     job = service.submit(graph, DEGREE)
     eventually(lambda: "broker took no message" in service.server.log.read_text())
+    unready, serving = (service.client.get(f"/readyz{query}") for query in ("", "?exclude=broker"))
     service.redis.start()
+    assert "broker" in problem(unready, 503)["detail"]
+    assert serving.status_code == 200
     assert service.finished("jobs", job, "succeeded")["attempts"] == 1
 
 
@@ -146,7 +155,10 @@ def test_a_job_outlives_a_restart_of_postgres(service, postgres):
     job = under_way(service, service.submit(graph, undisturbed["analysis"]))
     postgres.stop()
     refused = service.client.get(f"/v1/jobs/{job['id']}")
+    unready, metrics = service.client.get("/readyz"), service.client.get("/metrics")
     postgres.start()
+    assert "database" in problem(unready, 503)["detail"]
+    assert "cascadence_database_up 0.0" in metrics.text
     assert (refused.status_code, refused.headers["retry-after"]) == (503, "5")
     assert service.finished("jobs", job, "succeeded")["result"] == undisturbed["result"]
 
@@ -165,3 +177,79 @@ def test_a_worker_frozen_past_its_lease_changes_nothing_when_woken(service):
     assert service.get(f"/v1/jobs/{job['id']}") == job
     assert (job["attempts"], len(ranking(service, job))) == (2, job["ranking_size"])
     frozen.kill()
+
+
+@only("celery")
+@pytest.mark.parametrize("fault", [psutil.Process.kill, psutil.Process.suspend])
+def test_a_worker_that_dies_or_freezes_in_mid_commit_leaves_one_result(service, fault):
+    graph = service.upload(random_edge_list())
+    undisturbed = service.run(graph, DEGREE)
+    blocked = text("SELECT 1 FROM pg_locks WHERE relation = 'tallies'::regclass AND NOT granted")
+    with service.transaction() as connection:
+        # The tally is written last, after the ranking and the result.
+        connection.execute(text("LOCK TABLE tallies IN SHARE MODE"))
+        job = service.submit(graph, DEGREE)
+        eventually(lambda: connection.scalar(blocked))
+        for process in (struck := service.worker_processes()):
+            fault(process)
+    await_job(service, job, lambda now: now["status"] == "queued" or now["attempts"] == 2)
+    for process in struck:
+        with suppress(psutil.NoSuchProcess):
+            process.resume()
+    job = service.finished("jobs", job, "succeeded")
+    assert (job["attempts"], job["result"]) == (2, undisturbed["result"])
+    assert ranking(service, job) == ranking(service, undisturbed)
+
+
+@only("celery")
+def test_queued_work_outlives_an_emptied_redis(service):
+    graph = service.upload(STAR)
+    service.worker.kill()
+    job = service.submit(graph, DEGREE)
+    eventually(lambda: service.redis.client.exists("cascadence:light"))
+    service.redis.client.flushall()
+    service.start_worker()
+    assert service.finished("jobs", job, "succeeded")["attempts"] == 1
+
+
+@only("celery")
+@pytest.mark.skipif(not hasattr(psutil, "RLIMIT_FSIZE"), reason="It needs another's limits set.")
+def test_a_full_disk_is_named_and_the_service_goes_on(service):
+    small, large = ({"type": "erdos_renyi", "nodes": 2000, "edges": m} for m in (10, 1_500_000))
+    service.generate(small)
+    writers = [psutil.Process(service.server.popen.pid), *service.worker_processes()]
+    _, unlimited = writers[0].rlimit(psutil.RLIMIT_FSIZE)
+    for process in writers:
+        process.rlimit(psutil.RLIMIT_FSIZE, (2**22, unlimited))
+    upload = service.client.post("/v1/graphs", content=STAR * 200_000)
+    made = service.client.post("/v1/graphs/generate", json={"generator": large})
+    failed = service.finished("graphs", made.json(), "failed")
+    for process in writers:
+        process.rlimit(psutil.RLIMIT_FSIZE, (unlimited, unlimited))
+    assert "disk is full" in problem(upload, 507)["detail"]
+    assert failed["error"]["type"] == "urn:cascadence:storage-full"
+    service.generate(large)
+
+
+@only("celery")
+def test_a_rolling_update_drops_no_request_and_no_job(service):
+    graph = service.upload(random_edge_list())
+    undisturbed = lasting_job(service, graph)
+    old_server, old_worker, old_client = service.server, service.worker, service.client
+    blocker = under_way(service, service.submit(graph, ENDLESS))
+    with ThreadPoolExecutor(1) as pool:
+        body = {"graph_id": graph["id"], "analysis": ENDLESS}
+        waiting = pool.submit(old_client.post, "/v1/jobs?wait=60", json=body)
+        eventually(lambda: service.get("/v1/jobs", status="queued")["items"])
+        old_server.popen.terminate()
+        accepted = waiting.result()
+    assert (accepted.status_code, old_server.popen.wait(60)) == (202, 0)
+
+    service.start_server()
+    for each in (accepted.json(), blocker):
+        assert service.client.post(f"/v1/jobs/{each['id']}/cancel").json()["status"] == "cancelled"
+    job = under_way(service, service.submit(graph, undisturbed["analysis"]))
+    old_worker.popen.terminate()
+    service.start_worker()
+    assert old_worker.popen.wait(60) == 0
+    assert service.finished("jobs", job, "succeeded")["result"] == undisturbed["result"]

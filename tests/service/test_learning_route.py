@@ -1,6 +1,4 @@
 import io
-import sqlite3
-from contextlib import closing
 
 import pyarrow.parquet
 import pytest
@@ -90,11 +88,7 @@ def test_a_refusal_leaves_no_graph(service, chain, content, options, words):
 def test_an_accepted_log_outlives_a_crash_and_is_then_removed():
     with embedded(lease_seconds=1) as service:
         graph, doomed = service.upload(b"a b\nb c\n"), service.upload(b"a b\n")
-        # A worker that was frozen while it held the write lock would block the API too.
-        with closing(sqlite3.connect(service.settings["data_dir"] / "cascadence.db", 60)) as lock:
-            lock.execute("BEGIN IMMEDIATE")
-            for worker in service.worker_processes():
-                worker.suspend()
+        service.freeze_workers()
         accepted, orphan = (learn(service, each, wait=0) for each in (graph, doomed))
         assert accepted.status_code == 202
         service.client.delete(f"/v1/graphs/{doomed['id']}")

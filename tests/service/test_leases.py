@@ -1,18 +1,21 @@
 """The store and the runner in one process, where each step can be put in the worst order."""
 
 import errno
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from sqlalchemy import func, select, update
 
+from app.analytics.learning.options import LearningOptions
 from app.graph.readers.options import ReadOptions
 from app.settings import Settings
-from app.store import graphs, jobs, records, schema, tables
-from app.store.recipes import EDGES, UploadRecipe
+from app.store import graphs, jobs, records, retention, schema, tables, tallies
+from app.store.recipes import EDGES, LearningRecipe, UploadRecipe
 from app.store.records import Submission
 from app.store.sweep import Sweep
 from tests.support.service_inputs import DEGREE, ENDLESS, STAR, random_edge_list
+from workers import watchdog
 from workers.runner import Runner
 
 MINE = Submission("mine")
@@ -48,11 +51,11 @@ class Bench:
         self.runner.run(self.claim())
         return graph
 
-    def job(self, graph, analysis=DEGREE):
+    def job(self, graph, analysis=DEGREE, whose=MINE):
         row = {"graph_id": graph.id, "analysis": analysis, "random_seed": 1, "engine": "local"}
         with self.database.write() as connection:
             return records.add(
-                connection, tables.jobs, MINE, id=records.new_id(), queue="light", **row
+                connection, tables.jobs, whose, id=records.new_id(), queue="light", **row
             )
 
     def find(self, table, record):
@@ -217,3 +220,61 @@ def test_a_full_disk_fails_the_import_and_a_passing_fault_does_not(bench):
         bench.runner.run(bench.claim())
         assert bench.find(tables.graphs, graph).status == status
     assert (bench.find(tables.graphs, graph).error["kind"], bench.folders()) == ("storage-full", [])
+
+
+@pytest.mark.parametrize("one_at_a_time", [False, True])
+def test_workspaces_take_turns_however_much_each_has_queued(bench, one_at_a_time):
+    graph = bench.graph()
+    for workspace in "aaaaabbc":
+        bench.job(graph, whose=Submission(workspace))
+    served = ""
+    while lease := bench.claim():
+        served += lease.record.workspace
+        if one_at_a_time:
+            with bench.database.write() as connection:
+                jobs.cancel(connection, lease.record.workspace, lease.record.id)
+    assert (sorted(served[:3]), sorted(served[3:5]), served[5:]) == ([*"abc"], [*"ab"], "aaa")
+
+
+def test_a_workspace_s_imports_do_not_go_before_another_s_job(bench):
+    graph = bench.graph()
+    bench.upload()
+    theirs = bench.job(graph, whose=Submission("theirs"))
+    assert bench.claim().record.id == theirs.id
+
+
+def test_retention_takes_old_work_and_spares_a_graph_in_use(bench):
+    used, learned_from, _ = bench.graph(), bench.graph(), bench.graph()
+    bench.job(used)
+    bench.runner.run(bench.claim())
+    retention.remove_expired(bench.store, days=1)
+    assert (bench.count(tables.graphs), bench.count(tables.jobs)) == (3, 1)
+    for table in tables.WORK_TABLES:
+        bench.set_all(table, finished_at=0)
+    waiting = bench.job(used)
+    recipe = LearningRecipe(graph_id=learned_from.id, options=LearningOptions())
+    graphs.submit(bench.store, MINE, None, recipe)
+    retention.remove_expired(bench.store, days=1)
+    assert (bench.count(tables.jobs), bench.count(tables.ranking_rows)) == (1, 0)
+    assert (bench.count(tables.graphs), len(bench.folders())) == (3, 2)
+    assert bench.find(tables.jobs, waiting).status == "queued"
+
+
+def test_the_sweep_folds_tallies_without_changing_them(bench):
+    with bench.database.write() as connection:
+        for number in range(1002):
+            tallies.add(connection, tables.jobs, "light", "succeeded", (None, 2, 1e6)[number % 3])
+        before = set(tallies.totals(connection))
+    bench.sweep()
+    with bench.database.read() as connection:
+        assert (set(tallies.totals(connection)), bench.count(tables.tallies)) == (before, 3)
+
+
+def test_work_that_never_stops_to_ask_is_failed_and_its_process_given_up(bench, monkeypatch):
+    for name in ("_OVERTIME_SECONDS", "_GRACE_SECONDS"):
+        monkeypatch.setattr(watchdog, name, 0.1)
+    graph, given_up = bench.upload(), threading.Event()
+    bench.runner.watchdog.start(given_up.set, warming_up=lambda: False)
+    with bench.runner.watchdog.watching(bench.claim()):
+        assert given_up.wait(60)
+    assert "time limit of 0.2 s" in bench.find(tables.graphs, graph).error["detail"]

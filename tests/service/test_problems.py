@@ -35,7 +35,7 @@ def uniform(value):
         ({"analysis": {"type": "guess"}}, "analysis.type", "'centrality'"),
         ({"graph_id": "none\0"}, "graph_id", "no graph"),
         ({"random_seed": 2**70}, "random_seed", "less than"),
-        ({"engine": "spark"}, "engine", "Spark"),
+        ({"engine": "steam"}, "engine", "spark"),
         ({"\ud800": 1}, None, ""),
     ],
 )

@@ -84,15 +84,23 @@ class Service:
         self.folder = folder
         self.settings = {"data_dir": folder / "data", "warm_up": False, **settings}
         self.has_broker = "broker_url" in settings
+        self.key = settings.get("bootstrap_key")
         self.server = self.worker = None
         self._processes = []
 
-    def start(self, port=0):
-        self.server = self.spawn("serve", "--port", str(port))
+    def start(self):
+        self.server = self.spawn("serve", "--port", "0")
         if self.has_broker:
             self.start_worker()
+        self._connect()
+
+    def start_server(self, port=0):
+        self.server = self.spawn("serve", "--port", str(port))
+        self._connect()
+
+    def _connect(self):
         self.url = self.server.await_output(r"serving at (\S+) ")[1]
-        self.client = self.client_with(self.settings.get("bootstrap_key"))
+        self.client = self.client_with(self.key)
 
     def client_with(self, key):
         headers = {"Authorization": f"Bearer {key}"} if key else {}
