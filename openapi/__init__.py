@@ -1,0 +1,1 @@
+"""The API's committed description, and the tools that keep it."""
