@@ -26,7 +26,7 @@ LIVEJOURNAL = 4_847_571, 68_993_773
 PAPER_GAME_1_SECONDS = 74
 BYTES_PER_WEIGHTED_ARC = 12
 MEGABYTE = 10**6
-CAP_MEGABYTES = 1000
+CAP_MEGABYTES = 1200
 SEEDS = [str(node) for node in range(50)]
 GAME_1 = {"type": "centrality", "measure": {"type": "shapley_degree"}}
 ON_LARGE = {
@@ -232,7 +232,10 @@ def large(cluster: Cluster, scale: float) -> None:
             for times in [size / edges]
         ),
     )
-    print("\nTimes are for two cores. Per-node vectors are held whole, so memory grows with nodes.")
+    print(
+        "\nTimes are for two cores. Per-node vectors are held whole, so memory grows with the "
+        "nodes; fixed buffers are scaled up with them, so it is overstated."
+    )
 
 
 PARTS = {part.__name__: part for part in (overhead, scaling, game, large)}

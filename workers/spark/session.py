@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from importlib.util import find_spec
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -101,7 +102,9 @@ class Session:
 
         future, staffed = self._calls.submit(call), since or time.monotonic()
         try:
-            while not wait([future], _POLL_SECONDS).done:
+            # Asking takes time from executors on the same machine, so a long job is asked seldom.
+            pauses = chain([_POLL_SECONDS] * 8, repeat(4 * _POLL_SECONDS))
+            while not wait([future], next(pauses)).done:
                 on_progress(self._share_done(group))
                 staffed = time.monotonic() if self.cores else staffed
                 if time.monotonic() - staffed > self._settings.spark_wait_seconds:

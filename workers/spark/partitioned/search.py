@@ -88,7 +88,7 @@ class Search:
             yield from self.batches(graph, items[len(items) // 2 :], starts)
 
     @property
-    def _listening(self) -> bool:
+    def listening(self) -> bool:
         return isinstance(self.model, LinearThreshold) and not self.certain
 
     def _grow(self, graph: Outline, items: range, starts: Starts) -> Reached | None:
@@ -99,7 +99,7 @@ class Search:
         stopped = np.zeros(len(items), np.bool_)
         # Which end of an arc its coin depends on: under linear threshold, only the target.
         row_mask, neighbor_mask = _LOW_HALF, _LOW_HALF
-        if self._listening:
+        if self.listening:
             row_mask *= np.uint64(self.side == "incoming")
             neighbor_mask *= np.uint64(self.side == "outgoing")
         rules = row_mask, neighbor_mask, float(self.distance != "none"), float(self.cutoff)
@@ -132,7 +132,7 @@ class Search:
             arcs = arcs_in(rows, self.side, first)
             highs = self.model.probability.of_arcs(graph, arcs)
             highs = np.ceil(highs) if self.certain else highs
-            if self._listening:
+            if self.listening:
                 lows = _stack(frozen(arcs.targets), highs, filled)
         elif weighed:
             with np.errstate(divide="ignore", over="ignore"):
@@ -152,8 +152,8 @@ class _Parts:
         search, graph = self._search, self._graph
         cuts = np.searchsorted(nodes, np.array(graph.bounds, np.uint32))
         touched = np.flatnonzero(np.diff(cuts)).tolist()
-        filled = np.zeros(graph.node_count if search._listening else 0)
-        if search._listening and search.side == "outgoing" and touched and touched[-1] > 0:
+        filled = np.zeros(graph.node_count if search.listening else 0)
+        if search.listening and search.side == "outgoing" and touched and touched[-1] > 0:
             # A target's arcs lie in many parts, and share out its coin in the order of all.
             touched, self._kept = list(range(touched[-1] + 1)), {}
         for part in touched:
