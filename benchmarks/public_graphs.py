@@ -2,10 +2,9 @@
 
 from pathlib import Path
 
+from app.graph.model import Graph
 from app.graph.readers.options import ReadOptions
 from app.graph.reading import read_graph
-
-from app.graph.model import Graph
 
 # Each graph's file, and whether it is directed.
 PUBLIC_GRAPHS = {

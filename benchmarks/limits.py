@@ -1,0 +1,92 @@
+"""Whether the search's hot loops vectorise, and how far they are from the machine's limits.
+
+All on one core. The hashing limit is the same kernel on one hub that fits the cache and whose arcs
+are never live. The memory limits are NumPy's: streaming a large array, and gathering from it.
+"""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numba
+import numpy as np
+
+from app.analytics.blocks import ThreadExecutor
+from app.analytics.cascades.explore import NO_STOPS, explore
+from app.analytics.cascades.forward import measure_pace, simulate
+from app.analytics.cascades.models import IndependentCascade, LinearThreshold
+from app.analytics.cascades.process import Process
+from app.analytics.cascades.reverse import ReverseSampler
+from app.analytics.cascades.space import space_for
+from app.analytics.probabilities import RandomProbability, UniformProbability
+from app.analytics.run import Run
+from app.analytics.warm_up import example_graph
+from app.graph.generators.barabasi_albert import BarabasiAlbert
+from app.graph.model import Graph
+from benchmarks.harness import best_seconds, option_parser, print_table
+from benchmarks.main_graphs import MAIN_GRAPHS, main_graphs, top_degree
+
+_WORK = 10_000_000
+
+
+def vector_instructions() -> list[list[object]]:
+    """Compiled afresh, since cached code cannot be inspected."""
+    graph, fresh = example_graph(), numba.njit(explore.py_func, error_model="numpy")
+    fresh(IndependentCascade().forward(graph), space_for(graph, 1), 0, 0, 1, NO_STOPS)
+    (assembly,) = fresh.inspect_asm().values()
+    names = ("vpmulld", "vpcmp", "vpcompressd")
+    return [[name, len(re.findall(rf"{name}.*[yz]mm", assembly))] for name in names]
+
+
+def forward_nanoseconds(graph: Graph, process: Process, seeds: list[int]) -> tuple[float, float]:
+    """For each node reached, and for each arc out of one."""
+    run, nodes = Run(graph, 1, ThreadExecutor(1)), np.array(seeds, np.uint32)
+    pace = measure_pace(graph, process, nodes)
+    samples = range(max(8, int(_WORK / pace.work)))
+    reached = simulate(run, process, nodes, pace, samples).activations
+    nanoseconds = 1e9 * best_seconds(lambda: simulate(run, process, nodes, pace, samples), 2)
+    return nanoseconds / reached.sum(), nanoseconds / (reached @ graph.outgoing.degrees())
+
+
+def reverse_nanoseconds(graph: Graph) -> float:
+    """For each member of a reverse-reachable set."""
+    sampler = ReverseSampler(Process(IndependentCascade()), np.uint64(1), 200_000, 10)
+
+    def visits() -> int:
+        return sum(sampler(graph, block).visits for block in sampler.blocks)
+
+    return 1e9 * best_seconds(visits, 2) / visits()
+
+
+def machine_limits() -> Iterator[list[object]]:
+    hub = BarabasiAlbert(nodes=2001, edges_per_node=2000).generate(1).graph
+    never = Process(IndependentCascade(probability=RandomProbability(high=1e-9)))
+    yield ["Hashing, an arc", forward_nanoseconds(hub, never, top_degree(hub, 1))[1]]
+    words = np.ones(10_000_000, np.int64)
+    yield ["Streaming an arc's 8 bytes from 80 MB", 1e9 * best_seconds(words.max) / words.size]
+    places = np.random.default_rng(1).integers(words.size, size=2_000_000)
+    gathering = best_seconds(lambda: words.take(places))
+    yield ["One of many independent reads in 80 MB", 1e9 * gathering / places.size]
+
+
+def achieved(folder: Path | None) -> Iterator[list[object]]:
+    models = IndependentCascade(), LinearThreshold()
+    rare = IndependentCascade(probability=UniformProbability(value=0.01))
+    for name, graph in main_graphs(folder, list(MAIN_GRAPHS)):
+        seeds = top_degree(graph)
+        scans = [forward_nanoseconds(graph, Process(model), seeds)[1] for model in models]
+        darts = forward_nanoseconds(graph, Process(rare), seeds)[0]
+        yield [name, *scans, darts, reverse_nanoseconds(graph)]
+
+
+def main() -> None:
+    options = option_parser(__doc__).parse_args()
+    print_table("Vector instructions in the search", ["Name", "Count"], vector_instructions())
+    print_table("The machine's limits", ["Work", "Nanoseconds"], machine_limits())
+    header = ["Graph", "Weighted cascade, an arc", "Linear threshold, an arc"]
+    header += ["p = 0.01, a node", "Reverse sets, a node"]
+    print_table("Nanoseconds taken", header, achieved(options.data))
+
+
+if __name__ == "__main__":
+    main()
