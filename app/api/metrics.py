@@ -49,7 +49,7 @@ class Metrics(Collector):
             families = [*_queues(backlog), *_endings(totals), _durations(totals)]
         except OUTAGES as error:
             logger.warning("Could not read the metrics: %s", error)
-        yield GaugeMetricFamily("cascadence_database_up", "1 if it answered.", bool(families))
+        yield GaugeMetricFamily("cascadence_database_up", "1 if it answered.", 1 if families else 0)
         yield from families
 
 

@@ -155,10 +155,9 @@ def test_a_job_outlives_a_restart_of_postgres(service, postgres):
     job = under_way(service, service.submit(graph, undisturbed["analysis"]))
     postgres.stop()
     refused = service.client.get(f"/v1/jobs/{job['id']}")
-    unready, metrics = service.client.get("/readyz"), service.client.get("/metrics")
+    unready = service.client.get("/readyz")
     postgres.start()
     assert "database" in problem(unready, 503)["detail"]
-    assert "cascadence_database_up 0.0" in metrics.text
     assert (refused.status_code, refused.headers["retry-after"]) == (503, "5")
     assert service.finished("jobs", job, "succeeded")["result"] == undisturbed["result"]
 

@@ -6,6 +6,8 @@ from collections import Counter
 import httpx2
 from prometheus_client.parser import text_string_to_metric_families
 
+from app.api.metrics import Metrics
+from app.store.database import Database
 from tests.support.servers import eventually, free_port
 from tests.support.service import embedded
 from tests.support.service_inputs import DEGREE, ENDLESS, problem, under_way
@@ -60,6 +62,11 @@ def test_metrics_follow_the_queue_and_outlive_deleted_work(service, network):
     assert abs(grown["run_seconds_sum", "job", "light"] - done["timing"]["run_seconds"]) < 0.001
     assert grown["run_seconds_bucket", "job", "+Inf", "heavy"] == 2
     assert grown["http_request_seconds_count", "POST", "/v1/jobs/{job_id}/cancel", "200"] == 3
+
+
+def test_metrics_say_when_the_database_is_down():
+    metrics = Metrics(Database(f"postgresql://test@127.0.0.1:{free_port()}/none"))
+    assert metrics.registry.get_sample_value("cascadence_database_up") == 0
 
 
 def test_the_metrics_port_needs_no_key_and_offers_nothing_else():

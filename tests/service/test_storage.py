@@ -46,6 +46,7 @@ def bucket(s3):
 
 def test_the_service_keeps_graphs_in_s3(s3, bucket):
     with embedded(storage_url=f"s3://{bucket}/prefix") as service:
+        assert "storage" in service.get("/readyz")["checked"]
         graph = service.upload(STAR)
         assert service.run(graph, DEGREE)["result"]["top"][0]["node"] == "hub"
         eventually(lambda: {path.split("/")[4] for path in s3.find(bucket)} == {"1"})
