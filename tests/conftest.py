@@ -3,6 +3,7 @@
 import os
 import signal
 
+import fsspec
 import pytest
 
 from tests.support.servers import MissingBinaryError, Postgres, find_binary
@@ -39,3 +40,26 @@ def service(deploy):
     """A running service, in each deployment in turn. Tests leave it in working order."""
     with deploy() as running:
         yield running
+
+
+@pytest.fixture(scope="module")
+def s3():
+    from moto.server import ThreadedMotoServer
+
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("AWS_")]:
+            patch.delenv(name)
+        for name, value in {
+            "AWS_ENDPOINT_URL": f"http://127.0.0.1:{server.get_host_and_port()[1]}",
+            "AWS_ACCESS_KEY_ID": "test",
+            "AWS_SECRET_ACCESS_KEY": "test",
+            "AWS_EC2_METADATA_DISABLED": "true",
+            "AWS_CONFIG_FILE": os.devnull,
+            "AWS_SHARED_CREDENTIALS_FILE": os.devnull,
+            "no_proxy": "127.0.0.1",
+        }.items():
+            patch.setenv(name, value)
+        yield fsspec.filesystem("s3", use_listings_cache=False)
+    server.stop()

@@ -3,7 +3,6 @@
 import psutil
 import pytest
 
-from tests.service.test_storage import s3  # noqa: F401
 from tests.support.servers import eventually
 from tests.support.service import with_celery
 from tests.support.service_inputs import (
@@ -26,7 +25,7 @@ SEEDS = {"type": "seeds", "k": 3, "method": {"type": "certified", "epsilon": 0.3
 
 
 @pytest.fixture(scope="module")
-def cluster(spark_installed, s3):  # noqa: F811
+def cluster(spark_installed, s3):
     s3.mkdir(BUCKET)
     with Cluster() as running:
         yield running
@@ -65,7 +64,7 @@ def test_spark_gives_the_local_answers_from_one_warm_session(service, graph):
     assert len(sessions) == 1
 
 
-def test_a_stored_graph_gets_its_partitions_once(service, graph, s3):  # noqa: F811
+def test_a_stored_graph_gets_its_partitions_once(service, graph, s3):
     for analysis in (GAME_3, PAGERANK, FORECAST):
         local = service.run(graph, analysis, engine="local")
         job = service.run(graph, analysis, engine="spark_partitioned")
@@ -75,7 +74,7 @@ def test_a_stored_graph_gets_its_partitions_once(service, graph, s3):  # noqa: F
     assert len(folders) == 2
 
 
-def test_a_graph_imported_in_partitions(service, graph, s3):  # noqa: F811
+def test_a_graph_imported_in_partitions(service, graph, s3):
     large = service.upload(random_edge_list(), partitioned=True)
     for fact in ("node_count", "edge_count", "summary", "import_report"):
         assert large[fact] == graph[fact]
