@@ -42,7 +42,10 @@ TheJob = Annotated[Record, Depends(_find_job)]
     "",
     status_code=201,
     response_description="The job, finished.",
-    responses={202: {"model": Job, "description": "The job, queued or running."}, **declared(413)},
+    responses={
+        202: {"model": Job, "description": "The job, queued or running."},
+        **declared(404, 413),
+    },
 )
 async def create_job(
     body: JobRequest,
@@ -62,7 +65,7 @@ async def create_job(
     return Job.of(job)
 
 
-@router.post("/estimate", responses=declared(413))
+@router.post("/estimate", responses=declared(404, 413))
 def estimate_job(body: JobRequest, service: TheService, workspace: Workspace) -> Estimate:
     """Check a job and forecast its memory, time and engine, without running it."""
     return _plan(service, workspace, body)
@@ -128,7 +131,8 @@ def _plan(service: Service, workspace: str, body: JobRequest) -> Estimate:
     try:
         graph = graphs.open_ready(service.store, workspace, body.graph_id, or_outline=True)
     except (NotFoundError, ConflictError) as error:
-        raise InvalidInputError(f"`graph_id`: {error.detail}", field="graph_id") from None
+        kind = NotFoundError if isinstance(error, NotFoundError) else InvalidInputError
+        raise kind(f"`graph_id`: {error.detail}", field="graph_id") from None
     return plan(graph, body.analysis, body.engine, service.settings, service.store.database)
 
 

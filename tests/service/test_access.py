@@ -67,7 +67,7 @@ def test_another_workspace_meets_on_every_route_what_it_would_if_nothing_were_th
     assert tried >= 12
     for path in ("/v1/jobs", "/v1/jobs/estimate"):
         reply = other.client.post(path, json={"graph_id": graph["id"], "analysis": DEGREE})
-        assert "There is no graph" in problem(reply, 422)["detail"]
+        assert "There is no graph" in problem(reply, 404)["detail"]
     assert other.get("/v1/jobs", graph_id=graph["id"])["items"] == []
     assert closed.get(f"/v1/jobs/{job['id']}") == job
     assert closed.get(f"/v1/graphs/{graph['id']}") == graph

@@ -33,7 +33,6 @@ def uniform(value):
         ({"analysis": {"type": "seeds", "k": 5}}, "analysis.k", "4"),
         ({"analysis": {"type": "seeds", "k": -1}}, "analysis.k", "-1"),
         ({"analysis": {"type": "guess"}}, "analysis.type", "'centrality'"),
-        ({"graph_id": "none\0"}, "graph_id", "no graph"),
         ({"random_seed": 2**70}, "random_seed", "less than"),
         ({"engine": "steam"}, "engine", "spark"),
         ({"\ud800": 1}, None, ""),
@@ -113,3 +112,8 @@ def test_limits_are_named_with_their_settings():
         wide = service.upload(random_edge_list(12_000, 12_000))
         refusal = problem(post("/v1/jobs", json={"graph_id": wide["id"], "analysis": DEGREE}), 422)
         assert "CASCADENCE_MAX_JOB_MEMORY_BYTES" in refusal["detail"]
+
+
+def test_a_job_on_an_unknown_graph_is_not_found(service):
+    reply = service.client.post("/v1/jobs", json={"graph_id": "none\0", "analysis": DEGREE})
+    assert problem(reply, 404)["field"] == "graph_id"
