@@ -31,7 +31,8 @@ from app.arrays import Floats, Integers, Nodes, frozen
 from app.graph.model import Graph
 from app.jit import kernel
 
-_MOST_ARCS_IN_ONE_BLOCK = 2**20
+# Below this, the sweeps that one block saves are worth more than a second core.
+_MOST_ARCS_IN_ONE_BLOCK = 2**22
 _WAVES = 4
 
 
