@@ -41,10 +41,12 @@ def toss_coins(
     count, shift = 0, splat(space.shift)
     while head < end and count < BATCH_HITS:
         ahead = offsets[unsigned(_entry_at(space, min(head + _FETCH_AHEAD, end - 1))[0])]
-        prefetch(neighbors, ahead)
-        prefetch(widths, ahead)
-        if by_neighbor:
-            prefetch(lows, ahead)
+        # A vector seldom starts on a cache line, so even the first one spans two.
+        for place in (ahead, ahead + WIDTH):
+            prefetch(neighbors, place)
+            prefetch(widths, place)
+            if by_neighbor:
+                prefetch(lows, place)
         node, lane = _entry_at(space, head)
         head += 1
         if stopped >> lane & 1:
