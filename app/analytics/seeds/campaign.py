@@ -34,7 +34,12 @@ class Campaign:
 
     @property
     def eligible(self) -> Nodes:
-        return np.flatnonzero(np.isfinite(self.costs)).astype(np.uint32)
+        return self.eligible_besides(NO_NODES)
+
+    def eligible_besides(self, chosen: Nodes) -> Nodes:
+        free = np.isfinite(self.costs)
+        free[chosen] = False
+        return np.flatnonzero(free).astype(np.uint32)
 
     @property
     def allowance(self) -> float:

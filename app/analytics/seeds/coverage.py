@@ -38,7 +38,7 @@ def shortest_sufficient_prefix(run: Run, campaign: Campaign, order: Nodes, likel
     About `likely` of them are expected to. Should the order run out, the other nodes follow it.
     Seeds that add nothing are left out.
     """
-    order = np.concatenate([order, np.setdiff1d(campaign.eligible, order)])
+    order = np.concatenate([order, campaign.eligible_besides(order)])
     count = likely + likely // 16
     while True:
         seeds = order[:count]

@@ -38,8 +38,8 @@ _LEAST_HITS = 1000
 # The shortlist's floor, as a share of the mean gain per cost; and the loss allowed for it.
 _FLOOR = 0.2
 _FLOOR_LOSS = 0.003
-# Under `coverage`, seeds are put in order well past the target, in case simulation needs them.
-_COVERAGE_RESERVE = 1.2
+# Under `coverage`, seeds are put in order past the target, in case simulation needs them.
+_COVERAGE_RESERVE = 1.05
 
 # With no epsilon: the one that is certified all the same, and when more sets have stopped helping.
 _DEFAULT_EPSILON = 0.1
@@ -225,7 +225,7 @@ def _filled(run: Run, campaign: Campaign, seeds: Nodes, k: int) -> Nodes:
     """When the seeds already meet every set, the nodes with most arcs make up the number."""
     if seeds.size == k:
         return seeds
-    rest = np.setdiff1d(campaign.eligible, seeds)
+    rest = campaign.eligible_besides(seeds)
     rest = rest[np.argsort(-run.graph.outgoing.degrees()[rest], kind="stable")]
     return np.concatenate([seeds, rest[: k - seeds.size]])
 
