@@ -35,10 +35,10 @@ Simulator = Callable[[int], float]
 def rate(simulate: Simulator, seconds: float) -> tuple[float, float]:
     """Cascades a second, the better of two warm runs of about that long; and the mean size."""
     simulate(2)
-    samples = 2
-    while (elapsed := timed(partial(simulate, samples))[0]) < seconds / 8:
-        samples *= 4
-    samples = max(4, int(samples * seconds / elapsed))
+    samples = 4
+    # Repeated, since a short run is mostly fixed costs and so says little about the rate.
+    while (elapsed := timed(partial(simulate, samples))[0]) < 0.7 * seconds:
+        samples = int(samples * min(16, seconds / elapsed)) + 1
     elapsed, mean = min(timed(partial(simulate, samples)) for _ in range(2))
     return samples / elapsed, mean
 

@@ -53,18 +53,18 @@ def run(service: Service, graph: Json, analysis: Json, engine: str) -> tuple[flo
 
 
 def social_graph(service: Service) -> Json:
-    return service.generate({"type": "barabasi_albert", "nodes": 20_000, "edges_per_node": 5})
+    return service.generate({"type": "barabasi_albert", "nodes": 200_000, "edges_per_node": 5})
 
 
 def samples_for(service: Service, graph: Json, seconds: float) -> int:
     """How many cascades the local engine simulates in that time, with a little to spare."""
     run(service, graph, spread(100), "local")
-    return int(1.1 * seconds * 50_000 / run(service, graph, spread(50_000), "local")[0])
+    return int(1.1 * seconds * 10_000 / run(service, graph, spread(10_000), "local")[0])
 
 
 def warm(service: Service, graph: Json) -> float:
     """Gives the time of the first job. The second reaches an executor that came late."""
-    first, _ = (run(service, graph, spread(20_000), "spark")[0] for _ in range(2))
+    first, _ = (run(service, graph, spread(4000), "spark")[0] for _ in range(2))
     return first
 
 
@@ -79,6 +79,9 @@ def overhead(cluster: Cluster, scale: float) -> None:
                 run(service, graph, spread(count), engine) for engine in ("local", "spark")
             )
             rows.append([count, local, spark, spark / local, "yes" if ours == theirs else "NO"])
+        # A shared machine's speed drifts within minutes, so the long job is timed on both sides.
+        local = (local + run(service, graph, spread(samples), "local")[0]) / 2
+        rows[-1][1:4] = local, spark, spark / local
         run(service, graph, spread(1), "spark_partitioned")
         partitioned = run(service, graph, spread(rows[1][0]), "spark_partitioned")[0]
     header = ["Cascades", "local, s", "Warm spark, s", "Ratio", "Same result"]
