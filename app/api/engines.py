@@ -36,6 +36,7 @@ PARTITIONED_OFFERS = {
         "complex_contagion",
         "general",
     ),
+    "model": ("independent_cascade", "linear_threshold"),
     "spread.method": ("monte_carlo", "adaptive", "infest"),
     "seeds.method": ("certified", "centrality"),
 }
@@ -81,9 +82,15 @@ def _choices(analysis: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
     yield "type", "type", analysis["type"]
     if method := analysis.get("method"):
         yield "method", f"{analysis['type']}.method", method["type"]
-        if "measure" in method:
-            yield "method.measure", "measure", method["measure"]["type"]
-    yield from ((key, key, analysis[key]["type"]) for key in {"measure", "dynamics"} & {*analysis})
+    yield from _nested_choices(analysis, "")
+
+
+def _nested_choices(spec: dict[str, Any], path: str) -> Iterator[tuple[str, str, str]]:
+    for name, value in spec.items():
+        if isinstance(value, dict):
+            if name in PARTITIONED_OFFERS:
+                yield f"{path}{name}", name, value["type"]
+            yield from _nested_choices(value, f"{path}{name}.")
 
 
 def assumed_cluster(settings: Settings) -> ClusterFacts:
