@@ -8,6 +8,7 @@ import psutil
 import pytest
 from sqlalchemy import text
 
+from app.analytics.blocks import available_cores
 from app.store import records, tables
 from app.store.doorbell import TASK_NAME, celery_application
 from tests.support.servers import eventually
@@ -44,12 +45,26 @@ def only(deployment):
 
 
 def lasting_job(service, graph):
-    """A finished job that took long enough for another like it to be interrupted."""
+    """A finished job that took long enough for another like it to be interrupted.
+
+    It is sized by processor time: on a busy machine a short job can take long by the clock.
+    """
     service.run(graph, simulation(1))
     samples = 20_000
-    while (job := service.run(graph, simulation(samples)))["timing"]["run_seconds"] < 1.2:
-        samples = int(samples * min(10, 1.8 / max(job["timing"]["run_seconds"], 0.01)))
-    return job
+    while True:
+        before = seconds_a_core(service)
+        job = service.run(graph, simulation(samples))
+        if (seconds := seconds_a_core(service) - before) >= 2.5:
+            return job
+        samples = int(samples * min(10, 3.2 / max(seconds, 0.01)))
+
+
+def seconds_a_core(service):
+    seconds = 0.0
+    for process in service.worker_processes():
+        with suppress(psutil.NoSuchProcess):
+            seconds += process.cpu_times().user
+    return seconds / available_cores()
 
 
 def ranking(service, job):
