@@ -27,7 +27,7 @@ PACKAGES = ("app", "workers", "migrations")
 RANK = """
 from app.analytics.blocks import ThreadExecutor
 from app.analytics.centrality.analysis import CentralityAnalysis
-from app.analytics.centrality.pagerank import PageRank
+from app.analytics.centrality.classical.pagerank import PageRank
 from app.analytics.run import Run
 from app.analytics.warm_up import example_graph
 

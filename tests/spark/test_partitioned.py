@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 from app.analytics import sweeps
 from app.analytics.blocks import ThreadExecutor
 from app.analytics.catalog import AnyAnalysis
-from app.analytics.centrality import pagerank
+from app.analytics.centrality.classical import pagerank
 from app.analytics.run import Run
 from app.analytics.warm_up import example_analyses, example_graph
 from app.api.engines import partitioned_refusal

@@ -7,9 +7,9 @@ from pathlib import Path
 from app.analytics.blocks import ThreadExecutor
 from app.analytics.cascades.models import LinearThreshold
 from app.analytics.centrality.analysis import CentralityAnalysis
-from app.analytics.centrality.edge_sampling import EdgeSampling
-from app.analytics.centrality.influence import Influence
-from app.analytics.centrality.shapley_distance import ShapleyCutoff
+from app.analytics.centrality.sampled.edge_sampling import EdgeSampling
+from app.analytics.centrality.sampled.influence import Influence
+from app.analytics.centrality.shapley.distance import ShapleyCutoff
 from app.analytics.run import Run
 from app.analytics.warm_up import example_graph
 from workers.spark.partitioned.analyses import run_on_partitions

@@ -1,1 +1,1 @@
-"""The `centrality` analysis: one module for each measure."""
+"""The `centrality` analysis: its measures by family, and what the families share."""

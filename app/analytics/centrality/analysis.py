@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from app.analytics.base import Analysis, Cost, Outcome, Ranking
-from app.analytics.centrality.degree import Degree
+from app.analytics.centrality.classical.degree import Degree
 from app.analytics.centrality.measures import AnyMeasure
 from app.analytics.diffusion.measure import DiffusionReport
 from app.analytics.fields import examples_of

@@ -4,17 +4,17 @@ from typing import Annotated
 
 from pydantic import Field
 
-from app.analytics.centrality.betweenness import Betweenness
-from app.analytics.centrality.closeness import Closeness, Harmonic
-from app.analytics.centrality.degree import Degree
-from app.analytics.centrality.edge_sampling import EdgeSampling
-from app.analytics.centrality.eigenvector import Eigenvector
-from app.analytics.centrality.influence import Influence
-from app.analytics.centrality.pagerank import PageRank
-from app.analytics.centrality.shapley_distance import ShapleyCloseness, ShapleyCutoff
-from app.analytics.centrality.shapley_influence import ShapleyInfluence
-from app.analytics.centrality.shapley_neighbors import ShapleyDegree, ShapleyThreshold
-from app.analytics.centrality.shapley_weighted import ShapleyWeightedThreshold
+from app.analytics.centrality.classical.betweenness import Betweenness
+from app.analytics.centrality.classical.closeness import Closeness, Harmonic
+from app.analytics.centrality.classical.degree import Degree
+from app.analytics.centrality.classical.eigenvector import Eigenvector
+from app.analytics.centrality.classical.pagerank import PageRank
+from app.analytics.centrality.sampled.edge_sampling import EdgeSampling
+from app.analytics.centrality.sampled.influence import Influence
+from app.analytics.centrality.sampled.shapley_influence import ShapleyInfluence
+from app.analytics.centrality.shapley.distance import ShapleyCloseness, ShapleyCutoff
+from app.analytics.centrality.shapley.neighbors import ShapleyDegree, ShapleyThreshold
+from app.analytics.centrality.shapley.weighted import ShapleyWeightedThreshold
 
 StructuralMeasures = (
     Degree

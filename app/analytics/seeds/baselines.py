@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from app.analytics.base import Cost, Ranking
-from app.analytics.centrality.degree import Degree
+from app.analytics.centrality.classical.degree import Degree
 from app.analytics.centrality.measures import AnyMeasure
 from app.analytics.probabilities import uniform_draws
 from app.analytics.run import Run

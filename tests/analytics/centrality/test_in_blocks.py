@@ -10,7 +10,8 @@ from pydantic import TypeAdapter
 from app.analytics import sweeps
 from app.analytics.blocks import ThreadExecutor
 from app.analytics.catalog import AnyAnalysis
-from app.analytics.centrality import pagerank, tallies
+from app.analytics.centrality import tallies
+from app.analytics.centrality.classical import pagerank
 from app.analytics.centrality.search_cost import arcs_per_search
 from app.analytics.centrality.structural import StructuralMeasure
 from app.analytics.fields import examples_of

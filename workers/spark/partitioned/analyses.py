@@ -5,9 +5,9 @@ from typing import Any, TypeVar, cast
 import workers.spark.partitioned.cascades  # noqa: F401
 from app.analytics.base import Analysis, Outcome
 from app.analytics.cascades.models import LinearThreshold
-from app.analytics.centrality.edge_sampling import EdgeSampling
-from app.analytics.centrality.influence import Influence
-from app.analytics.centrality.shapley_distance import ShapleyCloseness, ShapleyCutoff
+from app.analytics.centrality.sampled.edge_sampling import EdgeSampling
+from app.analytics.centrality.sampled.influence import Influence
+from app.analytics.centrality.shapley.distance import ShapleyCloseness, ShapleyCutoff
 from app.analytics.forecast.message_passing import MessagePassing
 from app.analytics.probabilities import RandomProbability, Trivalency
 from app.analytics.run import Run

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.analytics.blocks import block_bounds, block_count
-from app.analytics.centrality.components import ChanceEdges, flatten, join_kept
-from app.analytics.centrality.edge_sampling import EdgeSampling
 from app.analytics.centrality.measure import Scores
+from app.analytics.centrality.sampled.components import ChanceEdges, flatten, join_kept
+from app.analytics.centrality.sampled.edge_sampling import EdgeSampling
 from app.analytics.centrality.tallies import record, sample_means, tally
 from app.analytics.probabilities import Scheme
 from app.analytics.run import Run

@@ -12,10 +12,10 @@ from operator import iadd
 import numpy as np
 
 from app.analytics.blocks import block_count, fold_in_order
-from app.analytics.centrality.distance_shares import DECAYS, share_of, worth_at
-from app.analytics.centrality.influence import Influence
 from app.analytics.centrality.measure import Scores
-from app.analytics.centrality.shapley_distance import ShapleyCloseness, ShapleyCutoff
+from app.analytics.centrality.sampled.influence import Influence
+from app.analytics.centrality.shapley.distance import ShapleyCloseness, ShapleyCutoff
+from app.analytics.centrality.shapley.distance_shares import DECAYS, share_of, worth_at
 from app.analytics.centrality.tallies import sample_means, tally
 from app.analytics.run import Run
 from app.arrays import Floats, LongWords

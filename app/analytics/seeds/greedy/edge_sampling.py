@@ -17,8 +17,8 @@ from pydantic import Field
 from app.analytics.base import Cost
 from app.analytics.blocks import block_bounds, block_count
 from app.analytics.cascades.process import NO_NODES, Process
-from app.analytics.centrality.components import ChanceEdges, chance_edges, sample_components
-from app.analytics.centrality.edge_sampling import EdgeSampling
+from app.analytics.centrality.sampled.components import ChanceEdges, chance_edges, sample_components
+from app.analytics.centrality.sampled.edge_sampling import EdgeSampling
 from app.analytics.fields import Samples
 from app.analytics.run import Run
 from app.analytics.seeds.campaign import Campaign

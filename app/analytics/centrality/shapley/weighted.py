@@ -8,9 +8,9 @@ from pydantic import Field
 
 from app.analytics.base import Cost
 from app.analytics.centrality.measure import Measure, Scores, refuse_extreme_weights
-from app.analytics.centrality.shapley_neighbors import count_game
+from app.analytics.centrality.shapley.neighbors import count_game
+from app.analytics.centrality.shapley.weighted_votes import COALITION_WORTH, share_out
 from app.analytics.centrality.tallies import Workload, block_seconds, tally
-from app.analytics.centrality.weighted_votes import COALITION_WORTH, share_out
 from app.analytics.run import Run
 from app.analytics.sweeps import Bounds, row_bounds
 from app.analytics.thresholds import (

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from app.analytics.base import Cost
-from app.analytics.centrality.dependencies import sum_dependencies
+from app.analytics.centrality.classical.dependencies import sum_dependencies
 from app.analytics.centrality.measure import Measure, Scores
 from app.analytics.centrality.search_cost import arcs_per_search, cache_penalty
 from app.analytics.centrality.tallies import Workload, sample_means, tally

@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import Field
 
 from app.analytics.base import Cost
-from app.analytics.centrality.components import ChanceEdges, chance_edges, sample_components
 from app.analytics.centrality.measure import Measure, Scores
+from app.analytics.centrality.sampled.components import ChanceEdges, chance_edges, sample_components
 from app.analytics.centrality.search_cost import cache_penalty
 from app.analytics.centrality.tallies import Workload, record, sample_means, tally
 from app.analytics.fields import Samples

@@ -9,9 +9,9 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from app.analytics.base import Cost
-from app.analytics.centrality.distance_shares import DECAYS, share_by_hops, share_by_length
 from app.analytics.centrality.measure import Measure, Scores
 from app.analytics.centrality.search_cost import Distance, arcs_per_search, cache_penalty
+from app.analytics.centrality.shapley.distance_shares import DECAYS, share_by_hops, share_by_length
 from app.analytics.centrality.tallies import Workload, tally
 from app.analytics.run import Run
 from app.arrays import Floats

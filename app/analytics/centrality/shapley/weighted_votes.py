@@ -23,8 +23,8 @@ import math
 
 import numpy as np
 
-from app.analytics.centrality.large_votes import approximate_shares
-from app.analytics.centrality.shapley_neighbors import even_split
+from app.analytics.centrality.shapley.large_votes import approximate_shares
+from app.analytics.centrality.shapley.neighbors import even_split
 from app.analytics.sweeps import row
 from app.arrays import Floats, Integers, Nodes, Words, frozen
 from app.jit import inline, kernel

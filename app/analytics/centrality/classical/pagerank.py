@@ -22,8 +22,8 @@ import numpy as np
 from pydantic import Field
 
 from app.analytics.base import Cost
-from app.analytics.centrality.extrapolation import Extrapolator
-from app.analytics.centrality.iteration import IteratedMeasure
+from app.analytics.centrality.classical.extrapolation import Extrapolator
+from app.analytics.centrality.classical.iteration import IteratedMeasure
 from app.analytics.centrality.measure import Scores
 from app.analytics.run import Run
 from app.analytics.sweeps import Bounds, Side, row_bounds, row_sum, side_of, sweep_seconds

@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.analytics.centrality.condensation import Condensation
+from app.analytics.centrality.sampled.condensation import Condensation
 from app.analytics.sweeps import row
 from app.arrays import Bytes, Floats, Nodes
 from app.jit import inline, kernel

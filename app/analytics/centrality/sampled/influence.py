@@ -25,9 +25,9 @@ from app.analytics.cascades.space import (
     space_for,
     start_samples,
 )
-from app.analytics.centrality.condensation import Condensation, condensation_for, condense
-from app.analytics.centrality.descendants import Counter, count_descendants, counter_for
 from app.analytics.centrality.measure import Measure, Scores
+from app.analytics.centrality.sampled.condensation import Condensation, condensation_for, condense
+from app.analytics.centrality.sampled.descendants import Counter, count_descendants, counter_for
 from app.analytics.centrality.search_cost import cache_penalty
 from app.analytics.centrality.tallies import Workload, record, sample_means, tally
 from app.analytics.fields import Samples

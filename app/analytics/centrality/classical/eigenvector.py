@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 
 from app.analytics.base import Cost
-from app.analytics.centrality.iteration import IteratedMeasure
+from app.analytics.centrality.classical.iteration import IteratedMeasure
 from app.analytics.centrality.measure import Scores
 from app.analytics.run import Run
 from app.analytics.sweeps import neighbor_sums, row, row_bounds, side_of, sweep_seconds

@@ -1,0 +1,1 @@
+"""The textbook measures: degree, walks and shortest paths."""

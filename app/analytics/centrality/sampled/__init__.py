@@ -1,0 +1,1 @@
+"""The measures that sample a diffusion model, and give standard errors."""
