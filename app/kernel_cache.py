@@ -1,8 +1,8 @@
 """Where compiled kernels are kept.
 
 numba's own cache goes stale when a callee in another file changes. Here each module's kernels live
-in a directory named after its source and that of all the modules it imports. Neither a file's place
-nor its time counts, so a new checkout or install of the same code compiles nothing.
+in a directory named after its source and that of all the modules it imports. Neither where they
+are installed nor when counts, so a new checkout or install of the same code compiles nothing.
 """
 
 import hashlib
@@ -67,4 +67,7 @@ def _read_module(source: Path) -> tuple[bytes, frozenset[Path]]:
         path = _ROOT.joinpath(*module.decode().split("."))
         candidates.add(path.with_suffix(".py"))
         candidates.update(path / f"{name.decode()}.py" for name in re.findall(rb"\w+", names))
-    return hashlib.sha256(text).digest(), frozenset(path for path in candidates if path.is_file())
+    # Cached code names its modules, and cannot be loaded once one of them has moved.
+    name = os.fsencode(os.path.relpath(source, _ROOT))
+    digest = hashlib.sha256(name + b"\0" + text).digest()
+    return digest, frozenset(path for path in candidates if path.is_file())
