@@ -4,10 +4,9 @@ One draw of the live arcs serves every node at once, so a sample costs about one
 however large the cascades are. Only each node's count is kept, never whom it reached.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
@@ -15,7 +14,7 @@ from pydantic import Field
 from app.analytics.base import Cost
 from app.analytics.cascades.cost import cascades_cost
 from app.analytics.cascades.explore import NO_STOPS, explore
-from app.analytics.cascades.models import AnyModel, DiffusionModel, IndependentCascade
+from app.analytics.cascades.models import DiffusionModel
 from app.analytics.cascades.network import Network
 from app.analytics.cascades.space import (
     Space,
@@ -25,34 +24,25 @@ from app.analytics.cascades.space import (
     space_for,
     start_samples,
 )
-from app.analytics.centrality.measure import Measure, Scores
+from app.analytics.centrality.measure import Scores
 from app.analytics.centrality.sampled.condensation import Condensation, condensation_for, condense
 from app.analytics.centrality.sampled.descendants import Counter, count_descendants, counter_for
+from app.analytics.centrality.sampled.modelled import ModelledMeasure
 from app.analytics.centrality.search_cost import cache_penalty
 from app.analytics.centrality.tallies import Workload, record, sample_means, tally
 from app.analytics.fields import Samples
 from app.analytics.run import Run
 from app.arrays import Floats, Integers, Nodes
-from app.field_paths import faults_within
 from app.graph.model import Graph
 from app.jit import kernel
 from app.randomness import Key, draw
 
 
-class Influence(Measure):
+class Influence(ModelledMeasure):
     """How many nodes turn active, on average, when this one is the only seed."""
 
     type: Literal["influence"] = "influence"
-    model: AnyModel = Field(IndependentCascade(), description="How influence passes along arcs.")
     samples: Samples = Field(1000, description="How many cascades to follow from each node.")
-
-    @classmethod
-    def examples(cls) -> Iterator[dict[str, Any]]:
-        yield {"samples": 2}
-
-    def check(self, graph: Graph) -> None:
-        with faults_within("model"):
-            self.model.check(graph)
 
     def cost_on(self, graph: Graph) -> Cost:
         scratch = space_bytes(graph) + 100 * graph.node_count + 4 * graph.arc_count

@@ -8,25 +8,23 @@ plain sample variance would overstate; the differences within pairs of neighbour
 Chen and Teng, "Interplay between social influence and network centrality", 2017.
 """
 
-from collections.abc import Iterator
 from functools import partial
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from app.analytics.base import Cost
 from app.analytics.cascades.cost import cascades_cost, expected_size
-from app.analytics.cascades.models import AnyModel, IndependentCascade
 from app.analytics.cascades.process import Process
 from app.analytics.cascades.reverse import ReverseSampler
-from app.analytics.centrality.measure import Measure, Scores
+from app.analytics.centrality.measure import Scores
+from app.analytics.centrality.sampled.modelled import ModelledMeasure
 from app.analytics.centrality.search_cost import arcs_per_search, cache_penalty
 from app.analytics.centrality.tallies import Workload, tally
 from app.analytics.fields import MAX_SAMPLES, Samples
 from app.analytics.run import Run
 from app.arrays import Floats, Nodes, Words
-from app.field_paths import faults_within
 from app.graph.model import Graph
 from app.jit import kernel
 from app.randomness import stream_key
@@ -37,24 +35,15 @@ _LEAST_SETS = 10_000
 _PILOT_VISITS = 200_000
 
 
-class ShapleyInfluence(Measure):
+class ShapleyInfluence(ModelledMeasure):
     """A node's fair share of the spread of a group of seeds."""
 
     type: Literal["shapley_influence"] = "shapley_influence"
-    model: AnyModel = Field(IndependentCascade(), description="How influence passes along arcs.")
     samples: Samples | None = Field(
         None,
         description=f"How many cascades to trace back, over all nodes; null is {_SETS_PER_NODE} "
         f"for each node, or fewer where cascades are large, and at least {_LEAST_SETS:,}.",
     )
-
-    @classmethod
-    def examples(cls) -> Iterator[dict[str, Any]]:
-        yield {"samples": 2}
-
-    def check(self, graph: Graph) -> None:
-        with faults_within("model"):
-            self.model.check(graph)
 
     def cost_on(self, graph: Graph) -> Cost:
         size = expected_size(graph, Process(self.model))
