@@ -16,9 +16,9 @@ import numpy as np
 import pyarrow as pa
 
 from app.analytics.diffusion.measure import Diffusion
-from app.analytics.diffusion.network import arcs_of
 from app.analytics.diffusion.scoring import WholeGraph, changes_at
 from app.analytics.run import Run
+from app.graph.csr import arcs_of
 from app.graph.generators.barabasi_albert import BarabasiAlbert
 from app.graph.model import Graph
 from app.graph.stored import open_graph, save_graph
@@ -91,7 +91,7 @@ def coarsened_rows(graphs: dict[str, Graph], cases: list[Case]) -> Iterator[Row]
         exact_seconds, exact = best_diffusion(graphs[name], program, share, k=TOP)
         method = {"type": "coarsened", "k": TOP}
         seconds, report = best_diffusion(graphs[name], program, share, method=method)
-        ratios = seconds / exact_seconds, report.top.spread / exact.top.spread
+        ratios = seconds / exact_seconds, report.top.gain / exact.top.gain
         yield [name, f"{share:.0%}", program, exact_seconds, seconds, *ratios]
 
 
@@ -100,7 +100,7 @@ def diffuse_stored(folder: Path, options: dict[str, Any]) -> tuple[float, float,
     warm_up()
     seconds, report = diffuse(open_graph(folder), "flickr", 0.05, **options)
     kilobytes = Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]
-    return seconds, report.top.spread, int(kilobytes) * 1024 / 1e9
+    return seconds, report.top.gain, int(kilobytes) * 1024 / 1e9
 
 
 def large_rows(edges_per_node: int) -> Iterator[Row]:

@@ -9,7 +9,7 @@ from app.analytics.comparison.analysis import ComparisonAnalysis, ComparisonResu
 from app.analytics.forecast.analysis import ForecastAnalysis, ForecastResult
 from app.analytics.seeds.analysis import SeedsAnalysis, SeedsResult
 from app.analytics.spread.analysis import SpreadAnalysis
-from app.analytics.spread.method import SpreadResult
+from app.analytics.spread.result import SpreadResult
 
 AnyAnalysis = Annotated[
     SeedsAnalysis | SpreadAnalysis | CentralityAnalysis | ForecastAnalysis | ComparisonAnalysis,

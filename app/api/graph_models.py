@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import ConfigDict, Field
 
 from app.analytics.fields import RandomSeed
-from app.analytics.learning.options import LearningReport
+from app.analytics.learning.report import LearningReport
 from app.api.context import StorableText, WaitSeconds
 from app.api.paging import Page
 from app.api.problems import Problem

@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from app.analytics.drawing import seed_or_drawn
+from app.analytics.random_seed import seed_or_drawn
 from app.api.context import Service, TheService, TheSubmitter, Wait, Workspace
 from app.api.engines import imports_in_partitions
 from app.api.graph_models import GenerationRequest, Graph, GraphPage, UploadOptions

@@ -7,7 +7,7 @@ from fastapi import Depends, Query, Request, Response
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 from starlette.concurrency import run_in_threadpool
 
-from app.analytics.drawing import seed_or_drawn
+from app.analytics.random_seed import seed_or_drawn
 from app.api.context import (
     Service,
     StorableText,

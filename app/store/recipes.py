@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from app.analytics.learning.options import LearningOptions, LearningReport
+from app.analytics.learning.options import LearningOptions
+from app.analytics.learning.report import LearningReport
 from app.graph.generators.catalog import AnyGenerator
 from app.graph.imported import ImportReport
 from app.graph.readers.options import ReadOptions

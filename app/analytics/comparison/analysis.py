@@ -18,7 +18,7 @@ from app.analytics.comparison.paired import Prefixes, simulate_paired
 from app.analytics.fields import MAX_LISTED_NODES, MAX_SAMPLES
 from app.analytics.run import Run
 from app.analytics.seeds.analysis import SeedsAnalysis
-from app.analytics.seeds.baselines import RandomSeeds, TopCentrality
+from app.analytics.seeds.baselines import CentralitySeeds, RandomSeeds
 from app.analytics.seeds.campaign import Campaign
 from app.analytics.seeds.certified.method import Certified
 from app.analytics.seeds.discount import DegreeDiscount
@@ -74,7 +74,7 @@ class ComparisonAnalysis(CascadeAnalysis):
         min_length=1, max_length=MAX_SEED_COUNTS, description="The numbers of seeds to try."
     )
     methods: list[AnySeedMethod] = Field(
-        [Certified(), DegreeDiscount(), TopCentrality(), RandomSeeds()],
+        [Certified(), DegreeDiscount(), CentralitySeeds(), RandomSeeds()],
         min_length=1,
         max_length=MAX_METHODS,
         description="The ways to choose seeds.",
@@ -191,7 +191,7 @@ def _labels(methods: list[AnySeedMethod]) -> list[str]:
     """Such as "celf" and "centrality: pagerank". Namesakes are numbered: "celf (2)"."""
     names = [
         f"{method.type}: {method.measure.type}"
-        if isinstance(method, TopCentrality)
+        if isinstance(method, CentralitySeeds)
         else method.type
         for method in methods
     ]

@@ -10,16 +10,11 @@ from pydantic import Field
 from app.analytics.base import Cost, Ranking
 from app.analytics.centrality.measure import Measure, Scores
 from app.analytics.centrality.structural import StructuralMeasure
-from app.analytics.diffusion.engine.forecast import Forecast, forecast
+from app.analytics.diffusion.coarsened.method import CoarsenedDiffusion, Coarsening, TopCount
+from app.analytics.diffusion.engine.sizing import Sizing, size_up
 from app.analytics.diffusion.engine.solver import Solver
 from app.analytics.diffusion.language.syntax import near_spelling
-from app.analytics.diffusion.methods import (
-    CoarsenedDiffusion,
-    Coarsening,
-    DiffusionMethod,
-    ExactDiffusion,
-    TopCount,
-)
+from app.analytics.diffusion.methods import DiffusionMethod, ExactDiffusion
 from app.analytics.diffusion.programs import AnyProgram, Flickr, RuleProgram
 from app.analytics.diffusion.scoring import WholeGraph
 from app.analytics.fields import NodeList
@@ -41,10 +36,10 @@ class ListedNodes(Spec):
     nodes: NodeList = Field(description="Their ids.")
 
 
-class JointSpread(Report):
-    ranking: str = Field(description="The `type` of what chose the nodes.")
+class JointGain(Report):
+    chosen_by: str = Field(description="The `type` of what chose the nodes.")
     nodes: list[str]
-    spread: float = Field(
+    gain: float = Field(
         description="How far the property's total over all nodes, these included, rises above "
         "`baseline` when these nodes are given it together."
     )
@@ -55,8 +50,8 @@ class DiffusionReport(Report):
     dwindling: bool = Field(description="It was proved that no head exceeds a value it reads.")
     nodes_filtered_out: int = Field(description="Nodes with no part in any rule; they score 0.")
     baseline: float = Field(description="The property's total at the fixed point, unaided.")
-    top: JointSpread = Field(description="The k best nodes.")
-    compared: list[JointSpread] = Field(description="One for each item of `compare`, in order.")
+    top: JointGain = Field(description="The k best nodes.")
+    compared: list[JointGain] = Field(description="One for each item of `compare`, in order.")
     coarsening: Coarsening | None = Field(description="Set by the method `coarsened`.")
 
 
@@ -86,7 +81,7 @@ class Diffusion(Measure):
         yield {"program": {"type": "rules", "text": text}, "method": {"type": "coarsened"}}
 
     def check(self, graph: Graph) -> None:
-        self._forecast(graph)
+        self._sizing(graph)
         if isinstance(self.method, CoarsenedDiffusion) and self._top_count() > self.method.k:
             raise InvalidInputError(
                 f"`k` is {self.k}, but `coarsened` ranks only {self.method.k} nodes; "
@@ -101,7 +96,7 @@ class Diffusion(Measure):
                     other.check(graph)
 
     def cost_on(self, graph: Graph) -> Cost:
-        cost = self._forecast(graph).cost_on(graph)
+        cost = self._sizing(graph).cost_on(graph)
         others = (other for other in self.compare if not isinstance(other, ListedNodes))
         return sum((other.cost_on(graph) for other in others), cost)
 
@@ -111,7 +106,7 @@ class Diffusion(Measure):
         shares = np.linspace(0, 1, len(self.compare) + 2).tolist()
         scores, coarsening = self.method.solve(run.part(0, shares[1]), whole)
         solver = whole.solver(run.graph, partial(run.report, shares[1]))
-        top = _joint_spread(run.part(0, shares[1]), solver, self.type, self._best(scores))
+        top = _joint_gain(run.part(0, shares[1]), solver, self.type, self._best(scores))
         compared = []
         for place, other in enumerate(self.compare, start=1):
             part = run.part(shares[place], shares[place + 1])
@@ -119,7 +114,7 @@ class Diffusion(Measure):
                 nodes = run.graph.find_nodes(list(dict.fromkeys(other.nodes)), "compare")
             else:
                 nodes = self._best(other.score(part))
-            compared.append(_joint_spread(part, solver, other.type, nodes))
+            compared.append(_joint_gain(part, solver, other.type, nodes))
         if not scores.values.any():
             run.warn(
                 "Every node scores 0: giving one node the property changes no other. Check the "
@@ -136,10 +131,10 @@ class Diffusion(Measure):
         )
         return Scores(scores.values, scored=scores.scored, details={"diffusion": report})
 
-    def _forecast(self, graph: Graph) -> Forecast:
+    def _sizing(self, graph: Graph) -> Sizing:
         return graph.derived.get(
-            (self.program, self.property, "forecast"),
-            lambda: forecast(self.program.pose(graph, self.property)),
+            (self.program, self.property, "sizing"),
+            lambda: size_up(self.program.pose(graph, self.property)),
         )
 
     def _top_count(self) -> int:
@@ -164,9 +159,7 @@ class Diffusion(Measure):
             )
 
 
-def _joint_spread(run: Run, solver: Solver, ranking: str, nodes: Nodes) -> JointSpread:
+def _joint_gain(run: Run, solver: Solver, chosen_by: str, nodes: Nodes) -> JointGain:
     run.report(1.0)
-    spread = solver.spread(nodes, partial(run.report, 1.0))
-    return JointSpread(
-        ranking=ranking, nodes=run.graph.names.take(nodes).to_pylist(), spread=spread
-    )
+    gain = solver.joint_gain(nodes, partial(run.report, 1.0))
+    return JointGain(chosen_by=chosen_by, nodes=run.graph.names.take(nodes).to_pylist(), gain=gain)

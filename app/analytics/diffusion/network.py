@@ -8,7 +8,8 @@ import numpy as np
 
 from app.analytics.diffusion.language.syntax import Atom
 from app.arrays import Flags, Floats, Integers, LongWords, Words
-from app.graph.model import Adjacency, Arcs, Graph
+from app.graph.csr import arcs_of
+from app.graph.model import Arcs, Graph
 
 
 @dataclass(frozen=True)
@@ -65,12 +66,6 @@ def take_arcs(arcs: Arcs, places: Integers | Words) -> Arcs:
 
 def weights_of(arcs: Arcs) -> Floats:
     return arcs.weights if arcs.weights.size else np.ones(arcs.sources.size)
-
-
-def arcs_of(adjacency: Adjacency) -> Arcs:
-    degrees = adjacency.degrees()
-    sources = np.repeat(np.arange(degrees.size, dtype=np.uint32), degrees)
-    return Arcs(sources, adjacency.neighbors, adjacency.weights)
 
 
 def pair_keys(arcs: Arcs, node_count: int) -> LongWords:

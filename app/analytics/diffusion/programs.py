@@ -11,11 +11,12 @@ from app.analytics.diffusion.language.names import check_names
 from app.analytics.diffusion.language.parser import MAX_CHARACTERS, parse
 from app.analytics.diffusion.language.strata import heads_of
 from app.analytics.diffusion.language.syntax import ANY_ARC, EVERY_NODE, Rule, suggestion
-from app.analytics.diffusion.network import Network, arcs_of, unmerged_arcs
+from app.analytics.diffusion.network import Network, unmerged_arcs
 from app.analytics.fields import Chance, NodeAttribute, attribute_values, node_values
 from app.analytics.thresholds import FractionThreshold, Threshold, weight_thresholds
 from app.arrays import Floats
 from app.errors import InvalidInputError, quoted
+from app.graph.csr import arcs_of
 from app.graph.model import Graph
 from app.spec import Spec
 
@@ -159,7 +160,7 @@ class Sir(_Conditional):
     """
 
 
-class ThresholdProgram(_BuiltIn):
+class LinearThresholdProgram(_BuiltIn):
     """A node adopts once the weight of its adopting in-neighbours reaches its threshold."""
 
     type: Literal["linear_threshold"] = "linear_threshold"
@@ -171,7 +172,7 @@ class ThresholdProgram(_BuiltIn):
 
 
 AnyProgram = Annotated[
-    RuleProgram | Flickr | JacksonYariv | Sir | ThresholdProgram, Field(discriminator="type")
+    RuleProgram | Flickr | JacksonYariv | Sir | LinearThresholdProgram, Field(discriminator="type")
 ]
 
 

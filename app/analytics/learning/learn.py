@@ -9,7 +9,8 @@ from app.analytics.blocks import block_count
 from app.analytics.learning.evidence import Evidence, Fit, gather_block
 from app.analytics.learning.histories import Histories, histories_of
 from app.analytics.learning.likelihood import MOST_ROUNDS
-from app.analytics.learning.options import LearningOptions, LearningReport, Method
+from app.analytics.learning.options import LearningOptions, Method
+from app.analytics.learning.report import LearningReport
 from app.analytics.run import Run
 from app.arrays import Floats, Words, frozen
 from app.errors import InvalidInputError

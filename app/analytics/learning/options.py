@@ -1,4 +1,4 @@
-"""How probabilities are to be learned, and the account of how they were."""
+"""How probabilities are to be learned."""
 
 import re
 from typing import Literal
@@ -9,7 +9,6 @@ from app.analytics.fields import Chance
 from app.errors import InvalidInputError
 from app.graph.readers.log_options import SECONDS_IN, LogOptions
 from app.graph.readers.times import Times
-from app.spec import Report
 
 Method = Literal["bernoulli", "jaccard", "partial_credit", "em"]
 
@@ -83,19 +82,3 @@ class LearningOptions(LogOptions):
                 "that is wrong."
             )
         return float(match[1]) * _WINDOW_UNITS[match[2]] / SECONDS_IN[times.unit]
-
-
-class LearningReport(Report):
-    """What the log held, and how much of the graph it speaks for."""
-
-    actions: int = Field(description="The actions that were used.")
-    items: int = Field(description="The items among them.")
-    active_nodes: int = Field(description="The nodes among them.")
-    unknown_actions_skipped: int = Field(description="Rows whose node the graph does not hold.")
-    repeated_actions_merged: int = Field(description="Rows beyond a node's earliest on an item.")
-    explained_actions: int = Field(description="Actions with at least one possible cause.")
-    supported_arcs: int = Field(description="Arcs whose probability rests on the log.")
-    unsupported_arcs: int = Field(description="Arcs that were given the prior.")
-    median_support: float = Field(description="Among the supported arcs.")
-    prior: float = Field(description="The prior, as given or worked out.")
-    options: LogOptions = Field(description="How the log was read, as given or guessed.")

@@ -31,7 +31,7 @@ class RandomSeeds(OrderedMethod):
         yield Ranking.of(draws, among=campaign.eligible).nodes
 
 
-class TopCentrality(OrderedMethod):
+class CentralitySeeds(OrderedMethod):
     """The nodes that a centrality measure ranks highest, however much their reach overlaps."""
 
     honours: ClassVar[frozenset[str]] = HONOURED_BY_ANY_ORDER

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from app.analytics.seeds.baselines import RandomSeeds, TopCentrality
+from app.analytics.seeds.baselines import CentralitySeeds, RandomSeeds
 from app.analytics.seeds.certified.method import Certified
 from app.analytics.seeds.discount import DegreeDiscount, SingleDiscount
 from app.analytics.seeds.greedy.edge_sampling import EdgeSamplingSeeds
@@ -20,6 +20,6 @@ AnySeedMethod = Annotated[
     | SingleDiscount
     | EdgeSamplingSeeds
     | RandomSeeds
-    | TopCentrality,
+    | CentralitySeeds,
     Field(discriminator="type"),
 ]

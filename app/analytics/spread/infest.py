@@ -22,7 +22,8 @@ from app.analytics.cascades.reach import reachable_benefit
 from app.analytics.cascades.sizes import Sizes, Spread
 from app.analytics.fields import MAX_SAMPLES, Samples
 from app.analytics.run import Run
-from app.analytics.spread.method import SpreadMethod, sampled_outcome
+from app.analytics.spread.method import SpreadMethod
+from app.analytics.spread.result import sampled_outcome
 from app.arrays import Nodes
 from app.errors import NotConvergedError
 from app.graph.model import Graph

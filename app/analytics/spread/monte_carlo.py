@@ -11,7 +11,8 @@ from app.analytics.cascades.forward import measure_pace, simulate
 from app.analytics.cascades.process import Process
 from app.analytics.fields import Samples
 from app.analytics.run import Run
-from app.analytics.spread.method import SpreadMethod, sampled_outcome
+from app.analytics.spread.method import SpreadMethod
+from app.analytics.spread.result import sampled_outcome
 from app.arrays import Nodes
 from app.graph.model import Graph
 

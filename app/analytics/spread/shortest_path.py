@@ -16,7 +16,8 @@ from app.analytics.cascades.process import Process
 from app.analytics.cascades.reach import reach
 from app.analytics.cascades.sizes import Spread
 from app.analytics.run import Run
-from app.analytics.spread.method import SpreadMethod, SpreadResult, curve, ranking_of
+from app.analytics.spread.method import SpreadMethod
+from app.analytics.spread.result import SpreadResult, curve, ranking_of
 from app.arrays import Floats, Integers, Nodes
 from app.errors import InvalidInputError
 from app.graph.model import Adjacency, Graph

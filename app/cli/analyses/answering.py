@@ -12,7 +12,7 @@ from numba.core import event
 from app.analytics.base import Analysis
 from app.analytics.blocks import ThreadExecutor
 from app.analytics.comparison.analysis import ComparisonAnalysis
-from app.analytics.drawing import seed_or_drawn
+from app.analytics.random_seed import seed_or_drawn
 from app.analytics.run import Run
 from app.analytics.warm_up import example_graph
 from app.cli.analyses.answer import Answer

@@ -15,7 +15,7 @@ from app.analytics.centrality.analysis import CentralityResult
 from app.analytics.comparison.analysis import ComparisonResult
 from app.analytics.forecast.analysis import ForecastResult
 from app.analytics.seeds.analysis import SeedsResult
-from app.analytics.spread.method import SpreadResult
+from app.analytics.spread.result import SpreadResult
 from app.cli.analyses.answer import Answer
 from app.cli.analyses.summaries import step_reaching, summary_of
 from app.cli.analyses.terminal import printable

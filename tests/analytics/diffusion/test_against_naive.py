@@ -40,8 +40,8 @@ def test_every_setting_agrees_with_the_definition(batch):
         for setting in SETTINGS:
             recipe = WholeGraph(RuleProgram(text=text), "p", setting)
             scores = centralities(Run(graph, 0, executor), recipe)
-            spread = recipe.solver(graph).spread(np.array([0, 2], np.uint32), lambda: None)
-            assert [*scores, spread] == pytest.approx(expected, abs=1e-6), (seed, setting, text)
+            gain = recipe.solver(graph).joint_gain(np.array([0, 2], np.uint32), lambda: None)
+            assert [*scores, gain] == pytest.approx(expected, abs=1e-6), (seed, setting, text)
     assert spreading > len(seeds) / 10
 
 

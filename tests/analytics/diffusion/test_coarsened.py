@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from app.analytics.diffusion.coarsening import coarsen, find_groups, group_worths
+from app.analytics.diffusion.coarsened.shrinking import coarsen, find_groups, group_worths
 from app.analytics.diffusion.network import Network, arcs_of
 from app.randomness import stream_key
 from tests.analytics.diffusion.naive import Naive
@@ -91,8 +91,8 @@ def test_the_top_k_keep_most_of_the_spread(options):
     report, exact = finished.result["diffusion"], diffuse(graph, CASCADE, k=5).result["diffusion"]
     assert report["top"]["nodes"] == list(finished.scores)
     assert len(finished.scores) == 5
-    assert report["coarsening"]["merged_nodes"] <= 200 * options.get("contraction", 0.4)
-    assert report["top"]["spread"] > 0.7 * exact["top"]["spread"]
+    assert report["coarsening"]["coarse_nodes"] <= 200 * options.get("contraction", 0.4)
+    assert report["top"]["gain"] > 0.7 * exact["top"]["gain"]
 
 
 def test_the_spread_is_that_on_the_whole_graph():
@@ -101,4 +101,4 @@ def test_the_spread_is_that_on_the_whole_graph():
     report = diffuse(graph, CASCADE, method=method).result["diffusion"]
     assert report["coarsening"]["solved_nodes"] < 20
     total = Naive(graph, CASCADE).total("p", map(int, report["top"]["nodes"]))
-    assert report["top"]["spread"] == pytest.approx(total)
+    assert report["top"]["gain"] == pytest.approx(total)

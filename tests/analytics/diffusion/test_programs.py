@@ -101,7 +101,7 @@ def test_joint_spreads():
     report, naive = finished.result["diffusion"], Naive(graph, CASCADE)
     by_degree = sorted(range(9), key=lambda node: -graph.outgoing.degrees()[node])
     chosen = [report["top"], *report["compared"]]
-    assert [(item["ranking"], item["nodes"]) for item in chosen] == [
+    assert [(item["chosen_by"], item["nodes"]) for item in chosen] == [
         ("diffusion", list(finished.scores)[:3]),
         ("degree", [str(node) for node in by_degree[:3]]),
         ("nodes", ["1", "4", "7", "8"]),
@@ -109,7 +109,7 @@ def test_joint_spreads():
     assert report["baseline"] == pytest.approx(naive.total("p"))
     for item in chosen:
         total = naive.total("p", map(int, item["nodes"]))
-        assert report["baseline"] + item["spread"] == pytest.approx(total)
+        assert report["baseline"] + item["gain"] == pytest.approx(total)
 
 
 def test_nodes_in_no_rule_are_filtered_out():
@@ -117,7 +117,7 @@ def test_nodes_in_no_rule_are_filtered_out():
     finished = diffuse(graph, {"type": "flickr", "condition": "q"})
     assert finished.scores == {"a": 0.5, "b": 0, "c": 0, "d": 0}
     assert finished.result["diffusion"]["nodes_filtered_out"] == 2
-    assert finished.result["diffusion"]["top"]["spread"] == 4
+    assert finished.result["diffusion"]["top"]["gain"] == 4
     assert not finished.warnings
 
 

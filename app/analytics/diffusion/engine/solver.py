@@ -94,7 +94,7 @@ class Solver:
         trials, atoms = self._giving if given else self._scratch, self._atoms(np.array([node]))
         return trials.one(atoms, float(given), self._yardstick, int(atoms[0]), pulse)
 
-    def spread(self, seeds: Nodes, pulse: Pulse) -> float:
+    def joint_gain(self, seeds: Nodes, pulse: Pulse) -> float:
         """The rise in the total over all nodes if the distinct `seeds` start at 1."""
         grounded = self._atom_of[seeds] >= 0
         rise = self._giving.one(self._atoms(seeds[grounded]), 1.0, self._yardstick, -1, pulse)

@@ -54,10 +54,10 @@ function leaders(top, { minimum, maximum, count }) {
 }
 
 function together({ top, compared }) {
-  const row = ({ ranking, nodes, spread }) => [
-    titled(ranking),
+  const row = ({ chosen_by, nodes, gain }) => [
+    titled(chosen_by),
     number(nodes.length),
-    number(spread, 4),
+    number(gain, 4),
   ];
   const title = "The best nodes, tried together";
   return card(

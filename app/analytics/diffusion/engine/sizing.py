@@ -30,7 +30,7 @@ from app.graph.model import Graph
 _MOST_ITEMS = 100_000_000
 
 
-class Forecast(NamedTuple):
+class Sizing(NamedTuple):
     size: float
     """Of the grounded program, as the limit counts it."""
     matches: float
@@ -59,7 +59,7 @@ class Forecast(NamedTuple):
         )
 
 
-def forecast(problem: Problem) -> Forecast:
+def size_up(problem: Problem) -> Sizing:
     """Raises `LimitExceededError` if the grounded program is sure to be too large."""
     plan, network = plan_for(problem, Optimisations()), problem.network
     derived = set(heads_of([*plan.lower, *plan.upper]))
@@ -82,7 +82,7 @@ def forecast(problem: Problem) -> Forecast:
             refuse_size(sure_size, rule)
     holders = int(np.count_nonzero(network.values_of(problem.predicate)))
     smooth = all(is_smooth(rule, derived) for rule in plan.upper)
-    return Forecast(size, matches, holders, plan.monotonic, smooth)
+    return Sizing(size, matches, holders, plan.monotonic, smooth)
 
 
 def _bodies(expression: Expression, around: tuple[Atom, ...]) -> list[tuple[Atom, ...]]:

@@ -4,9 +4,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from app.analytics.diffusion.coarsened.merging import merge_similar
 from app.analytics.diffusion.engine.grounding import Pulse
 from app.analytics.diffusion.engine.grouping import group_by
-from app.analytics.diffusion.merging import merge_similar
 from app.analytics.diffusion.network import Network, pair_keys, select_arcs, take_arcs, weights_of
 from app.arrays import Flags, Floats, Integers, LongWords, Nodes, frozen
 from app.graph.model import Arcs
