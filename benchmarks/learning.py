@@ -15,7 +15,7 @@ from app.analytics.learning.warm_up import warm_up
 from app.analytics.probabilities import WeightedCascade
 from app.analytics.run import Run
 from app.graph.generators.barabasi_albert import BarabasiAlbert
-from app.graph.readers.action_log import read_action_log
+from app.graph.readers.logs.action_log import read_action_log
 from benchmarks.harness import EXECUTOR, best_seconds, option_parser, print_table, timed
 from benchmarks.public_graphs import public_graph
 from tests.support.action_logs import simulate

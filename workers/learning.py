@@ -7,7 +7,7 @@ from app.analytics.blocks import ThreadExecutor
 from app.analytics.learning.learn import LearnedGraph, learn
 from app.analytics.run import Run
 from app.errors import LimitExceededError
-from app.graph.readers.action_log import read_action_log
+from app.graph.readers.logs.action_log import read_action_log
 from app.settings import Settings
 from app.store import graphs, loose
 from app.store.errors import ConflictError, NotFoundError

@@ -8,12 +8,12 @@ from app.graph.imported import ImportedGraph
 from app.graph.limits import DEFAULT_LIMITS, GraphLimits
 from app.graph.readers.context import Context
 from app.graph.readers.draft import Draft
-from app.graph.readers.edge_table import read_edge_table
+from app.graph.readers.files.source import Source, unpacked
 from app.graph.readers.finishing import finish
-from app.graph.readers.formats import GraphFormat, format_of, open_grid
-from app.graph.readers.node_table import read_node_table
+from app.graph.readers.formats.catalog import GRAPH_FORMATS, TABLE_FORMATS, format_of, open_table
 from app.graph.readers.options import NO_OPTIONS, ReadOptions
-from app.graph.readers.source import Source, unpacked
+from app.graph.readers.tables.edge_table import read_edge_table
+from app.graph.readers.tables.node_table import read_node_table
 
 _NODE_TABLE = "Node table: "
 
@@ -34,11 +34,11 @@ def fill_draft(draft: Draft, edges: Path, nodes: Path | None) -> None:
     context = draft.context
     with ExitStack() as stack:
         source = stack.enter_context(unpacked(edges, context))
-        context.resolved["format"], found = format_of(source, context)
-        if isinstance(found, GraphFormat):
-            found.read(source, draft)
+        name = context.resolved["format"] = format_of(source, context)
+        if name in GRAPH_FORMATS:
+            GRAPH_FORMATS[name].read(source, draft)
         else:
-            read_edge_table(found.open(source, context, stack), draft)
+            read_edge_table(TABLE_FORMATS[name].open_grid(source, context, stack), draft)
         if draft.edge_count:
             _add_node_table(nodes or source.node_table, draft, stack)
 
@@ -56,7 +56,7 @@ def _add_node_table(table: Path | Source | None, draft: Draft, stack: ExitStack)
     try:
         if isinstance(table, Path):
             table = stack.enter_context(unpacked(table, context))
-        grid = stack.enter_context(open_grid(table, context)) if table else draft.node_grid
+        grid = stack.enter_context(open_table(table, context)) if table else draft.node_grid
         if grid:
             read_node_table(grid, context, draft)
     except CascadenceError as error:

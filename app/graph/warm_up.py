@@ -21,4 +21,4 @@ def warm_up() -> None:
     adjacency_of(arcs_of(graph.outgoing), graph.node_count)
     BarabasiAlbert(nodes=8).generate(0)
     Kronecker(nodes=8, edges=4).generate(0)
-    WattsStrogatz(nodes=8, neighbors=2, rewiring=1).generate(0)
+    WattsStrogatz(nodes=8, neighbors=2, rewiring_probability=1).generate(0)

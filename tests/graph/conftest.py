@@ -56,4 +56,4 @@ def refusal(read):
 @pytest.fixture
 def tiny_pieces(monkeypatch):
     """Cuts text every few bytes, so that every cut that a large file meets is met."""
-    monkeypatch.setattr("app.graph.readers.text.PIECE_BYTES", 7)
+    monkeypatch.setattr("app.graph.readers.files.text.PIECE_BYTES", 7)

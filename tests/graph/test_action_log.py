@@ -10,8 +10,8 @@ import pytest
 
 from app.errors import InvalidInputError, LimitExceededError
 from app.graph.limits import GraphLimits
-from app.graph.readers.action_log import read_action_log
-from app.graph.readers.log_options import LogOptions
+from app.graph.readers.logs.action_log import read_action_log
+from app.graph.readers.logs.options import LogOptions
 
 NAMES = pa.array(["ann", "bob", "zoë", "1", "2"], pa.large_string())
 MOMENT = datetime(2024, 1, 25, 15, 4, tzinfo=UTC).timestamp()

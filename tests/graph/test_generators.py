@@ -17,7 +17,7 @@ EXACT = [
     {"type": "erdos_renyi", "nodes": 12, "edges": 60},
     {"type": "kronecker", "nodes": 77, "edges": 900},
     {"type": "barabasi_albert", "nodes": 60, "edges_per_node": 7},
-    {"type": "watts_strogatz", "nodes": 60, "neighbors": 6, "rewiring": 0.5},
+    {"type": "watts_strogatz", "nodes": 60, "neighbors": 6, "rewiring_probability": 0.5},
 ]
 POWER_LAW = {"type": "configuration", "degrees": {"type": "power_law", "nodes": 20_000}}
 
@@ -59,7 +59,7 @@ def test_barabasi_albert_has_its_limiting_degrees():
 
 @pytest.mark.parametrize("rewiring", [0, 0.2])
 def test_watts_strogatz_has_its_clustering(rewiring):
-    graph = generate(type="watts_strogatz", nodes=2000, neighbors=6, rewiring=rewiring)
+    graph = generate(type="watts_strogatz", nodes=2000, neighbors=6, rewiring_probability=rewiring)
     clustering = networkx.transitivity(networkx.Graph(list(arcs_of(graph))))
     assert clustering == pytest.approx(0.6 * (1 - rewiring) ** 3, rel=0.08)
 

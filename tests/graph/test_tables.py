@@ -255,7 +255,7 @@ def test_a_first_row_that_was_held_back_keeps_its_place(read):
         ("<!DOCTYPE html>\n<html lang=en>", "web page"),
         ('<?xml version="1.0"?>\n<rss a="b"/>', "XML"),
         ("digraph G {\n a -> b\n}", "DOT"),
-        (zipped({"a.csv": "a,b", "b.csv": "c,d"}), "`member`"),
+        (zipped({"a.csv": "a,b", "b.csv": "c,d"}), "`archive_member`"),
         (workbook(A=ROWS, B=ROWS), "`sheet`"),
         (workbook(A=[ROWS[0], (1234567890123456789, 2, 1)]), "over 15 digits"),
         (workbook(A=[ROWS[0], (datetime.date(2026, 9, 2), 2, 1)]), "date"),
@@ -273,7 +273,10 @@ def test_each_refusal_has_its_way_out(read):
     assert read("Иван,b\n".encode("cp1251"), encoding="cp1251").names == ["b", "Иван"]
     assert read("a;b;1,234\n", decimal="comma").arcs == {("a", "b"): 1.234}
     assert read("a;b;1,234\n", decimal="point").arcs == {("a", "b"): 1234}
-    assert read(zipped({"a.csv": "a,b", "b.csv": "c,d"}), member="b.csv").names == ["c", "d"]
+    assert read(zipped({"a.csv": "a,b", "b.csv": "c,d"}), archive_member="b.csv").names == [
+        "c",
+        "d",
+    ]
     assert read(workbook(A=ROWS, B=ROWS[:2]), sheet="B").graph.edge_count == 1
     assert read("a pp b\n", source_column="1", target_column="3").names == ["a", "b"]
     assert read("a b\n#b c\n", comments=True).names == ["a", "b"]

@@ -17,8 +17,8 @@ from app.errors import InvalidInputError
 from app.graph.csr import transposed_values
 from app.graph.imported import ImportReport
 from app.graph.model import Graph
-from app.graph.readers.action_log import ActionLog
 from app.graph.readers.context import counted
+from app.graph.readers.logs.action_log import ActionLog
 
 _BLOCKS = 256
 _THIN_SUPPORT = 10

@@ -7,8 +7,8 @@ from pydantic import Field, field_validator
 
 from app.analytics.fields import Chance
 from app.errors import InvalidInputError
-from app.graph.readers.log_options import SECONDS_IN, LogOptions
-from app.graph.readers.times import Times
+from app.graph.readers.logs.options import SECONDS_IN, LogOptions
+from app.graph.readers.logs.times import Times
 
 Method = Literal["bernoulli", "jaccard", "partial_credit", "em"]
 

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from app.graph.readers.log_options import LogOptions
+from app.graph.readers.logs.options import LogOptions
 from app.spec import Report
 
 

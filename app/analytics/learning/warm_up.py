@@ -8,7 +8,7 @@ from app.analytics.learning.learn import learn
 from app.analytics.learning.options import LearningOptions
 from app.analytics.run import Run
 from app.analytics.warm_up import example_graph
-from app.graph.readers.action_log import read_action_log
+from app.graph.readers.logs.action_log import read_action_log
 
 
 def warm_up() -> None:

@@ -29,7 +29,9 @@ class WattsStrogatz(Generator):
     neighbors: int = Field(
         10, ge=2, multiple_of=2, description="Each node's neighbours on the ring, half each side."
     )
-    rewiring: float = Field(0.1, ge=0, le=1, description="The chance that an edge's end moves.")
+    rewiring_probability: float = Field(
+        0.1, ge=0, le=1, description="The chance that an edge's end moves."
+    )
 
     @model_validator(mode="after")
     def _check_room(self) -> Self:
@@ -42,7 +44,7 @@ class WattsStrogatz(Generator):
 
     def draw_edges(self, key: Key) -> Edges:
         ring = self._ring()
-        moves = uniforms(key, ring.sources.size) < self.rewiring
+        moves = uniforms(key, ring.sources.size) < self.rewiring_probability
         pairs = packed(ring.select(~moves), self.directed)
         pairs.sort()
         waiting = ring.sources[moves]

@@ -11,7 +11,7 @@ from app.arrays import Flags, Floats, Integers, Words
 from app.graph.ids import IdTable, Numbering
 from app.graph.imported import EdgeAsRead
 from app.graph.readers.context import Context
-from app.graph.readers.grid import BATCH_ROWS, Grid
+from app.graph.readers.tables.grid import BATCH_ROWS, Grid
 
 FIRST_EDGES_SHOWN = 5
 

@@ -10,7 +10,7 @@ from app.analytics.learning.learn import learn
 from app.analytics.learning.options import LearningOptions
 from app.analytics.run import Run
 from app.errors import InvalidInputError
-from app.graph.readers.action_log import read_action_log
+from app.graph.readers.logs.action_log import read_action_log
 from tests.support.action_logs import simulate
 from tests.support.graphs import arcs_of, make_graph, random_graph
 

@@ -15,8 +15,8 @@ from app.errors import InvalidInputError, quoted
 from app.graph.limits import GraphLimits
 from app.graph.readers.context import Context
 from app.graph.readers.draft import Draft
-from app.graph.readers.grid import is_empty
 from app.graph.readers.options import ReadOptions
+from app.graph.readers.tables.grid import is_empty
 from app.settings import Settings
 from workers.spark.session import Progress
 from workers.spark.storage import Storage

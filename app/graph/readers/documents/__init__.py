@@ -1,0 +1,1 @@
+"""What the formats share that describe nodes and edges one by one."""

@@ -1,0 +1,58 @@
+"""GEXF, Gephi's format. Hierarchies are flattened and time is ignored."""
+
+from app.graph.readers.documents.document import is_directed
+from app.graph.readers.documents.markup import parse_xml, root_name
+from app.graph.readers.documents.xml_graph import Declaration, Element, GraphHandler
+from app.graph.readers.draft import Draft
+from app.graph.readers.files.source import Source
+
+_BUILT_IN = {"node": ("label",), "edge": ("label", "weight", "kind")}
+
+
+def recognises(source: Source) -> bool:
+    return root_name(source) == "gexf"
+
+
+def read(source: Source, draft: Draft) -> None:
+    handler = _Handler(draft)
+    handler.document.textual.add("label")
+    parse_xml(source, draft.context, handler)
+    handler.document.finish()
+
+
+class _Handler(GraphHandler):
+    def __init__(self, draft: Draft) -> None:
+        super().__init__(draft)
+        self._declaration = Declaration("", "")
+        self._kind = "node"
+
+    def start(self, name: str, attributes: dict[str, str], line: int) -> None:
+        if name in _BUILT_IN:
+            one_way = is_directed(attributes.get("type"), line) if name == "edge" else None
+            values = {key: attributes[key] for key in _BUILT_IN[name] if key in attributes}
+            self.open.append(Element(name, attributes, line, one_way, values))
+        elif name == "attvalue":
+            key = attributes.get("for") or attributes.get("id", "")
+            self.set_value(key, attributes.get("value", "").strip())
+        elif name == "attributes":
+            self._kind = attributes.get("class", "node")
+        elif name == "attribute":
+            key = attributes.get("id", "")
+            self._declaration = Declaration(
+                attributes.get("title") or key, attributes.get("type", "")
+            )
+            if self._kind in _BUILT_IN:
+                self.declare(self._kind, key, self._declaration)
+        elif name == "graph":
+            self.begin_graph(attributes.get("defaultedgetype", "undirected"), line)
+            if attributes.get("mode") == "dynamic":
+                self.draft.context.note(
+                    "The graph changes over time; every edge was read, with each attribute's "
+                    "last value. Export one moment from Gephi to have only that."
+                )
+
+    def end(self, name: str, text: str) -> None:
+        if name in _BUILT_IN:
+            self.close_element()
+        elif name == "default":
+            self._declaration.default = text

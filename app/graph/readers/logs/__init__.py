@@ -1,0 +1,1 @@
+"""Action logs: tables of who acted on what, and when."""

@@ -1,0 +1,1 @@
+"""From cells in rows to edges and nodes, for every format that holds a table."""
