@@ -2,18 +2,17 @@
 
 import hashlib
 from collections.abc import AsyncIterator, Sequence
-from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 from fastapi import Request
-from python_multipart.exceptions import FormParserError
-from python_multipart.multipart import MultipartParser, parse_options_header
+from python_multipart.multipart import parse_options_header
 from starlette.concurrency import run_in_threadpool
 
 from app.api.context import Service
+from app.api.multipart import save_parts
 from app.api.routing import body_limit, bounded_body
-from app.errors import InvalidInputError, quoted
+from app.errors import InvalidInputError
 from app.store import quotas
 
 # Each write is a trip to a thread, so it is worth gathering this much first.
@@ -36,8 +35,7 @@ async def receive_files(request: Request, folder: Path, parts: Sequence[str]) ->
     media_type, parameters = parse_options_header(request.headers.get("content-type"))
     chunks = _gathered(bounded_body(request, *await _upload_limit(request)))
     if media_type.lower() == b"multipart/form-data" and b"boundary" in parameters:
-        with ExitStack() as files:
-            await _Form(folder, parts, files).receive(parameters[b"boundary"], chunks)
+        await save_parts(chunks, parameters[b"boundary"], folder, parts)
     else:
         with (folder / parts[0]).open("wb") as file:
             async for chunk in chunks:
@@ -82,65 +80,3 @@ async def _gathered(chunks: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
             yield b"".join(pending)
             pending, size = [], 0
     yield b"".join(pending)
-
-
-class _Form:
-    _file: BinaryIO
-
-    def __init__(self, folder: Path, parts: Sequence[str], files: ExitStack) -> None:
-        self._folder, self._parts, self._files = folder, parts, files
-        self._header_name = self._header_value = self._disposition = b""
-        self._ended = False
-
-    async def receive(self, boundary: bytes, chunks: AsyncIterator[bytes]) -> None:
-        try:
-            parser = MultipartParser(
-                boundary,
-                {
-                    "on_header_field": self._on_header_name,
-                    "on_header_value": self._on_header_value,
-                    "on_header_end": self._on_header_end,
-                    "on_headers_finished": self._open_part,
-                    "on_part_data": self._on_data,
-                    "on_end": self._on_end,
-                },
-            )
-            async for chunk in chunks:
-                await run_in_threadpool(parser.write, chunk)
-        except FormParserError as error:
-            raise InvalidInputError(
-                f"The multipart body is broken ({error}); send it again, or send the file itself."
-            ) from None
-        if not self._ended:
-            raise InvalidInputError("The multipart body is cut off; send it again.")
-
-    def _on_header_name(self, data: bytes, start: int, end: int) -> None:
-        self._header_name += data[start:end]
-
-    def _on_header_value(self, data: bytes, start: int, end: int) -> None:
-        self._header_value += data[start:end]
-
-    def _on_header_end(self) -> None:
-        if self._header_name.lower() == b"content-disposition":
-            self._disposition = self._header_value
-        self._header_name = self._header_value = b""
-
-    def _open_part(self) -> None:
-        name = parse_options_header(self._disposition)[1].get(b"name", b"").decode(errors="replace")
-        self._disposition = b""
-        if name not in self._parts:
-            known = " and ".join(f"`{part}`" for part in self._parts)
-            raise InvalidInputError(
-                f"The form has a part {quoted(name)}; it takes only {known}, and options go in "
-                "the query string.",
-                field=name[:80],
-            )
-        if (self._folder / name).exists():
-            raise InvalidInputError(f"The form has two parts `{name}`; send one.", field=name)
-        self._file = self._files.enter_context((self._folder / name).open("wb"))
-
-    def _on_data(self, data: bytes, start: int, end: int) -> None:
-        self._file.write(memoryview(data)[start:end])
-
-    def _on_end(self) -> None:
-        self._ended = True

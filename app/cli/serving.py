@@ -10,10 +10,11 @@ from contextlib import ExitStack, closing
 import uvicorn
 from prometheus_client import start_http_server
 
-from app.api.access import Gate, is_loopback
+from app.api.access import Gate
 from app.api.application import create_application
 from app.api.context import Service
 from app.api.exploring import SAMPLE_NETWORK
+from app.api.origins import is_loopback
 from app.cli.embedded import WorkerProcess, sole_use_of
 from app.cli.startup import make_data_dir, prepare_database, prepare_kernels
 from app.errors import CascadenceError, quoted

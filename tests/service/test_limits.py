@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from app.api.access import Rates
+from app.api.rates import Rates
 from app.store.errors import TooManyRequestsError
 from tests.support.servers import eventually
 from tests.support.service import embedded
