@@ -1,11 +1,10 @@
 """The FastAPI application: its routes, and what each request passes on its way to them."""
 
-from importlib import metadata
 from typing import Any
 
 from fastapi import FastAPI
 
-from app.api import exploring, graph_contents, graphs, jobs, learning, monitoring, rankings
+from app.api import graph_contents, graphs, jobs, learning, monitoring, neighborhoods, rankings
 from app.api.access import Gate, Guarded
 from app.api.chores import doing_chores
 from app.api.console import serve_console
@@ -14,6 +13,7 @@ from app.api.observing import Observed
 from app.api.problems import answer_errors_with_problems
 from app.api.proxies import BehindProxies
 from app.api.reference import serve_reference
+from app.version import installed_version
 
 
 def create_application(service: Service, gate: Gate) -> FastAPI:
@@ -31,7 +31,7 @@ def routed_application() -> FastAPI:
     application = FastAPI(
         title="Cascadence",
         summary="Influence analytics: whom to seed, how far it spreads, who matters.",
-        version=_version(),
+        version=installed_version(),
         lifespan=doing_chores,
         generate_unique_id_function=lambda route: route.name,
         # One schema for each spec, so that a job's `analysis` can be submitted again as it is.
@@ -40,7 +40,7 @@ def routed_application() -> FastAPI:
         redoc_url=None,
     )
     answer_errors_with_problems(application)
-    for routes in (graphs, graph_contents, exploring, jobs, learning, rankings, monitoring):
+    for routes in (graphs, learning, graph_contents, neighborhoods, jobs, rankings, monitoring):
         application.include_router(routes.router)
     serve_reference(application)
     serve_console(application)
@@ -54,10 +54,3 @@ def _move_object_defaults(document: dict[str, Any]) -> None:
         for field in schema.get("properties", {}).values():
             if isinstance(field.get("default"), dict):
                 field["x-default"] = field.pop("default")
-
-
-def _version() -> str:
-    try:
-        return metadata.version("cascadence")
-    except metadata.PackageNotFoundError:
-        return "0"

@@ -7,6 +7,7 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
 FOLDER = Path(__file__).parents[1] / "console"
+SAMPLE_NETWORK = FOLDER.parent / "sample" / "village.csv"
 
 _POLICY = (
     "default-src 'none'",
@@ -48,4 +49,5 @@ def serve_console(application: FastAPI) -> None:
         return await files.get_response("index.html", request.scope)
 
     application.add_route("/", show_console, include_in_schema=False)
+    application.mount("/console/sample", _ConsoleFiles(directory=SAMPLE_NETWORK.parent))
     application.mount("/console", files)

@@ -1,6 +1,6 @@
 """The routes that show what a ready graph holds."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import Depends, Query, Response
 from fastapi.responses import StreamingResponse
@@ -10,9 +10,9 @@ from app.api.downloads import declared_files, download
 from app.api.paging import Page, Position, RowLimit
 from app.api.problems import declared
 from app.api.routing import router_for
-from app.graph.export import GraphTable, export_graph
+from app.graph.export import ExportFormat, GraphTable, export_graph
 from app.graph.model import Graph
-from app.graph.nodes import NodeView, page_nodes
+from app.graph.nodes import GraphNode, page_nodes
 from app.store import graphs
 
 # Wide node tables get shorter pages.
@@ -22,7 +22,7 @@ router = router_for("/v1/graphs/{graph_id}", "graphs")
 
 
 class NodePage(Page):
-    items: list[NodeView]
+    items: list[GraphNode]
 
 
 def _open_graph(graph_id: str, service: TheService, workspace: Workspace) -> Graph:
@@ -61,7 +61,9 @@ def list_nodes(
 def download_graph(
     graph_id: str,
     graph: ReadyGraph,
-    format: Literal["edge_list", "parquet"] = "edge_list",
+    format: Annotated[
+        ExportFormat, Query(description="`edge_list` is text, with tabs between the columns.")
+    ] = "edge_list",
     table: Annotated[
         GraphTable, Query(description="Attributes and isolated nodes are only in `nodes`.")
     ] = "edges",

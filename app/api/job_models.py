@@ -42,7 +42,7 @@ class JobRequest(Spec):
     engine: EngineChoice = Field("auto", description="Where to run it.")
 
 
-class Timing(Report):
+class JobTiming(Report):
     created_at: datetime
     started_at: datetime | None = Field(description="Of the latest attempt.")
     finished_at: datetime | None
@@ -64,7 +64,7 @@ class Job(JobProgress):
     engine_reason: str | None = Field(description="Why `auto` chose it; null if it was named.")
     queue: Queue
     attempts: int = Field(description="How often a worker has started it.")
-    timing: Timing
+    timing: JobTiming
     warnings: list[str]
     error: Problem | None
     result: AnyResult | None
@@ -72,7 +72,7 @@ class Job(JobProgress):
 
     @classmethod
     def of(cls, job: Record) -> "Job":
-        timing = Timing(
+        timing = JobTiming(
             created_at=job.created_at,
             started_at=job.started_at,
             finished_at=job.finished_at,

@@ -19,7 +19,7 @@ from app.api.context import (
 )
 from app.api.job_models import Job, JobPage, JobProgress, JobRequest
 from app.api.paging import Position, RecordLimit, cursor_after
-from app.api.planning import Estimate, plan
+from app.api.planning import JobEstimate, plan
 from app.api.problems import declared
 from app.api.routing import router_for
 from app.errors import InvalidInputError, LimitExceededError
@@ -66,7 +66,7 @@ async def create_job(
 
 
 @router.post("/estimate", responses=declared(404, 413))
-def estimate_job(body: JobRequest, service: TheService, workspace: Workspace) -> Estimate:
+def estimate_job(body: JobRequest, service: TheService, workspace: Workspace) -> JobEstimate:
     """Check a job and forecast its memory, time and engine, without running it."""
     return _plan(service, workspace, body)
 
@@ -127,7 +127,7 @@ async def stream_job_events(job: TheJob, service: TheService) -> AsyncIterator[S
         state = await service.watcher.until(job.id, state.__ne__)
 
 
-def _plan(service: Service, workspace: str, body: JobRequest) -> Estimate:
+def _plan(service: Service, workspace: str, body: JobRequest) -> JobEstimate:
     try:
         graph = graphs.open_ready(service.store, workspace, body.graph_id, or_outline=True)
     except (NotFoundError, ConflictError) as error:

@@ -9,7 +9,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from prometheus_client import CollectorRegistry, Histogram, Metric, ProcessCollector
+from prometheus_client import (
+    CollectorRegistry,
+    Histogram,
+    Metric,
+    ProcessCollector,
+    disable_created_metrics,
+)
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
 
@@ -30,11 +36,13 @@ logger = logging.getLogger(__name__)
 class Metrics(Collector):
     def __init__(self, database: Database) -> None:
         self._database = database
+        # Or each histogram would bring a gauge `_created` for each of its series.
+        disable_created_metrics()  # type: ignore[no-untyped-call]
         self.registry = CollectorRegistry()
         self.registry.register(self)
         ProcessCollector(registry=self.registry)
         self.requests = Histogram(
-            "cascadence_http_request_seconds",
+            "cascadence_http_request_duration_seconds",
             "The time of this replica's requests, with any `wait`.",
             ["method", "route", "status"],
             registry=self.registry,
@@ -58,8 +66,8 @@ def _queues(backlog: Sequence[Record]) -> Iterator[Metric]:
         GaugeMetricFamily(f"cascadence_{name}", meaning, labels=["queue"])
         for name, meaning in (
             ("queue_depth", "Jobs and imports that wait."),
-            ("queue_oldest_seconds", "The age of the oldest that waits, or 0."),
-            ("running", "Jobs and imports that run."),
+            ("queue_oldest_age_seconds", "The age of the oldest that waits, or 0."),
+            ("work_running", "Jobs and imports that run."),
         )
     )
     for queue in QUEUES:
@@ -79,12 +87,12 @@ def _endings(totals: Sequence[Record]) -> Iterator[Metric]:
     for row in totals:
         counts[row.kind, row.queue, row.outcome] += int(row.times)
     finished = CounterMetricFamily(
-        "cascadence_finished",
+        "cascadence_work_finished",
         "Work that has ended: succeeded, cancelled, or the kind of its failure.",
         labels=["kind", "queue", "outcome"],
     )
     lost = CounterMetricFamily(
-        "cascadence_lost_attempts",
+        "cascadence_work_lost_attempts",
         "Attempts lost to a dead worker or an outage.",
         labels=["kind", "queue"],
     )
@@ -98,7 +106,9 @@ def _endings(totals: Sequence[Record]) -> Iterator[Metric]:
 
 def _durations(totals: Sequence[Record]) -> Metric:
     durations = HistogramMetricFamily(
-        "cascadence_run_seconds", "The time of each last attempt.", labels=["kind", "queue"]
+        "cascadence_work_duration_seconds",
+        "The time of each last attempt.",
+        labels=["kind", "queue"],
     )
     timed = [row for row in totals if row.at_most_seconds is not None]
     for work in _WORK:

@@ -36,12 +36,14 @@ class Readiness(Health):
 
 
 @router.get("/healthz")
+@router.head("/healthz", include_in_schema=False)
 async def check_health() -> Health:
     """Answers while the process lives."""
     return Health()
 
 
 @router.get("/readyz", responses=declared(422, 503))
+@router.head("/readyz", include_in_schema=False)
 async def check_readiness(
     service: TheService,
     exclude: Annotated[

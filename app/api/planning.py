@@ -19,7 +19,7 @@ from app.store.outline import Outline
 from app.store.tables import Queue
 
 
-class Estimate(Report):
+class JobEstimate(Report):
     """What a job would need. Nothing has run."""
 
     engine: Engine = Field(description="The engine that would run it.")
@@ -32,7 +32,7 @@ class Estimate(Report):
 
 def plan(
     graph: Graph, analysis: Analysis, engine: EngineChoice, settings: Settings, database: Database
-) -> Estimate:
+) -> JobEstimate:
     """Raises for a job that is wrong. One that is merely too large has a `refusal`."""
     if isinstance(graph, Outline) and engine in ("local", "spark"):
         raise InvalidInputError(
@@ -43,7 +43,7 @@ def plan(
     with faults_within("analysis"):
         need, reason = _need(graph, analysis, engine, settings, _cluster(settings, database))
     local_queue: Queue = "heavy" if need.seconds > settings.heavy_job_seconds else "light"
-    return Estimate(
+    return JobEstimate(
         engine=need.engine,
         engine_reason=reason if engine == "auto" else None,
         queue=local_queue if need.engine == "local" else "spark",

@@ -36,7 +36,8 @@ _MEANINGS: dict[FailureKind, tuple[int, str]] = {
     "worker-lost": (500, "Worker lost"),
     "internal": (500, "Internal error"),
 }
-_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "5"}}
+# RFC 6750 allows no challenge without a parameter.
+_HEADERS = {401: {"WWW-Authenticate": 'Bearer realm="cascadence"'}, 503: {"Retry-After": "5"}}
 
 logger = logging.getLogger(__name__)
 
@@ -72,6 +73,7 @@ class Problem(Report):
         return None if error is None else cls.of(Failure.model_validate(error))
 
     def response(self, headers: Mapping[str, str] | None = None) -> Response:
+        headers = headers or _HEADERS.get(self.status)
         return Response(self.model_dump_json(), self.status, headers, MEDIA_TYPE)
 
 
@@ -98,7 +100,7 @@ async def failed(request: Request, error: Exception) -> Response:
         logger.error("%s %s failed: %s", request.method, quoted(request.url.path), error)
     if isinstance(error, TooManyRequestsError):
         return problem.response({"Retry-After": str(error.retry_seconds)})
-    return problem.response(_HEADERS.get(problem.status))
+    return problem.response()
 
 
 async def _invalid(_: Request, error: RequestValidationError) -> Response:

@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 import pyarrow as pa
 from fastapi import Depends, Query, Response
 from fastapi.responses import StreamingResponse
-from pydantic import Field
 from pydantic_core import to_json
 
+from app.analytics.centrality.analysis import RankedNode
 from app.analytics.ranking_table import SCHEMA
 from app.api.context import TheService
 from app.api.downloads import declared_files, download
@@ -18,7 +18,6 @@ from app.api.problems import declared
 from app.api.routing import router_for
 from app.graph.export import parquet_chunks
 from app.graph.safe_csv import csv_chunks
-from app.spec import Report
 from app.store import rankings
 from app.store.database import Database
 from app.store.errors import ConflictError, NotFoundError
@@ -31,15 +30,8 @@ _EXPORT_BATCH_ROWS = 50_000
 router = router_for("/v1/jobs/{job_id}", "jobs")
 
 
-class RankingRow(Report):
-    rank: int = Field(description="1 is the best. Ties come in a fixed order.")
-    node: str
-    score: float
-    standard_error: float | None = Field(description="Of the score, where it is sampled.")
-
-
 class RankingPage(Page):
-    items: list[RankingRow]
+    items: list[RankedNode]
 
 
 async def _ranked(job: TheJob) -> Record:

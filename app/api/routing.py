@@ -60,7 +60,7 @@ class _StrictRoute(APIRoute):
 
         async def checked(request: Request) -> Response:
             operation = request.app.openapi()["paths"][self.path_format][request.method.lower()]
-            _refuse_unknown_options(request, operation)
+            _check_options(request, operation)
             if self.body_field is not None:
                 body = bounded_body(request, *body_limit(request, "max_request_bytes"))
                 request = _JsonRequest(request, b"".join([chunk async for chunk in body]))
@@ -82,8 +82,9 @@ class _JsonRequest(Request):
         return self._whole_body
 
 
-def _refuse_unknown_options(request: Request, operation: dict[str, Any]) -> None:
-    known = [each["name"] for each in operation.get("parameters", []) if each["in"] == "query"]
+def _check_options(request: Request, operation: dict[str, Any]) -> None:
+    parameters = operation.get("parameters", [])
+    known = {each["name"]: each["schema"] for each in parameters if each["in"] == "query"}
     for name in request.query_params:
         if name not in known:
             close = difflib.get_close_matches(name[:80], known, 1)
@@ -92,3 +93,10 @@ def _refuse_unknown_options(request: Request, operation: dict[str, Any]) -> None
             raise InvalidInputError(
                 f"This route has no option {quoted(name)}; {way_out}", field=name[:80]
             )
+        # Starlette would keep the last, and say nothing.
+        if len(set(request.query_params.getlist(name))) > 1 and not _takes_many(known[name]):
+            raise InvalidInputError(f"`{name}` is given several values; give one.", field=name)
+
+
+def _takes_many(schema: dict[str, Any]) -> bool:
+    return any(each.get("type") == "array" for each in schema.get("anyOf", [schema]))

@@ -1,7 +1,6 @@
 """JSON Web Tokens from a gateway, each of which names a workspace."""
 
 import logging
-import threading
 import time
 
 import jwt
@@ -23,10 +22,9 @@ class TokenVerifier:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._fetching, self._fetch_again_at = threading.Lock(), 0.0
         self._published = None
         if settings.jwt_jwks_url:
-            self._published = jwt.PyJWKClient(settings.jwt_jwks_url, timeout=_FETCH_SECONDS)
+            self._published = _PublishedKeys(settings.jwt_jwks_url, timeout=_FETCH_SECONDS)
         else:
             _check_key(settings)
 
@@ -62,24 +60,24 @@ class TokenVerifier:
     def _key_for(self, token: str) -> jwt.PyJWK | str:
         if self._published is None:
             return str(self._settings.jwt_key)
-        with self._fetching:
-            if not self._has_keys(self._published):
-                raise UnavailableError(
-                    "The keys that verify tokens cannot be fetched; try again soon."
-                )
         return self._published.get_signing_key_from_jwt(token)
 
-    def _has_keys(self, published: jwt.PyJWKClient) -> bool:
+
+class _PublishedKeys(jwt.PyJWKClient):
+    """A failed fetch is an outage, also the one that an unknown `kid` sets off."""
+
+    _fetch_again_at = 0.0
+
+    def get_signing_keys(self, refresh: bool = False) -> list[jwt.PyJWK]:
+        are_kept = not refresh and self.jwk_set_cache and self.jwk_set_cache.get()
         # While the issuer is down, requests must not each wait for it with a thread.
-        if time.monotonic() < self._fetch_again_at:
-            return False
-        try:
-            published.get_signing_keys()
-        except (jwt.PyJWTError, OSError, ValueError) as error:
-            logger.error("Could not read %sJWT_JWKS_URL: %s", PREFIX, error)
-            self._fetch_again_at = time.monotonic() + _FETCH_SECONDS
-            return False
-        return True
+        if are_kept or time.monotonic() >= self._fetch_again_at:
+            try:
+                return super().get_signing_keys(refresh)
+            except (jwt.PyJWTError, OSError, ValueError) as error:
+                logger.error("Could not read %sJWT_JWKS_URL: %s", PREFIX, error)
+                self._fetch_again_at = time.monotonic() + _FETCH_SECONDS
+        raise UnavailableError("The keys that verify tokens cannot be fetched; try again soon.")
 
 
 def _check_key(settings: Settings) -> None:

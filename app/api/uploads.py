@@ -1,6 +1,7 @@
 """Streaming an upload to disk, whether it is the file itself or multipart."""
 
 import hashlib
+import re
 from collections.abc import AsyncIterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,9 @@ from app.store import quotas
 
 # Each write is a trip to a thread, so it is worth gathering this much first.
 _WRITE_BYTES = 2**21
+# One line, with no mark of JSON, XML, GML or a compressed file.
+_ONE_LINE = re.compile(rb"[^\x00-\x08\n-\x1f{<\[]*")
+_MOST_CELLS_OF_A_LONE_EDGE = 19
 
 
 def upload_schema(parts: Sequence[str]) -> dict[str, Any]:
@@ -39,6 +43,8 @@ async def receive_files(request: Request, folder: Path, parts: Sequence[str]) ->
     else:
         with (folder / parts[0]).open("wb") as file:
             async for chunk in chunks:
+                if media_type == b"application/x-www-form-urlencoded" and not file.tell():
+                    _refuse_joined_lines(chunk)
                 await run_in_threadpool(file.write, chunk)
     if not (folder / parts[0]).exists():
         raise InvalidInputError(
@@ -57,6 +63,19 @@ def digests_of(folder: Path) -> dict[str, str]:
         with path.open("rb") as file:
             digests[path.name] = hashlib.file_digest(file, "sha256").hexdigest()
     return digests
+
+
+def _refuse_joined_lines(start: bytes) -> None:
+    """`curl -d @FILE` drops every line break, and what is left would pass for a single edge."""
+    start = start[: 2**16]
+    if (
+        _ONE_LINE.fullmatch(start)
+        and len(re.split(rb"[,;|\s]+", start)) > _MOST_CELLS_OF_A_LONE_EDGE
+    ):
+        raise InvalidInputError(
+            "The body is a table on one line, as `curl -d` leaves a file; use `--data-binary`. If "
+            "it is meant so, end it with a line break."
+        )
 
 
 async def _upload_limit(request: Request) -> tuple[int, Exception]:

@@ -14,14 +14,21 @@ if TYPE_CHECKING:
 key_commands = typer.Typer(help="Make, list and revoke API keys.", rich_markup_mode=None)
 
 DataDir = Annotated[
-    Path | None, typer.Option(help="Where data is kept. [default: your user's data directory]")
+    Path | None,
+    typer.Option(
+        metavar="FOLDER", help="Where data is kept. [default: your user's data directory]"
+    ),
 ]
 
 
 @key_commands.command()
 def create(
-    workspace: Annotated[str, typer.Option(help="Whose graphs and jobs it opens.")] = "default",
-    name: Annotated[str | None, typer.Option(help="A note of what it is for.")] = None,
+    workspace: Annotated[
+        str, typer.Option(metavar="NAME", help="Whose graphs and jobs it opens.")
+    ] = "default",
+    name: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="A note of what it is for.")
+    ] = None,
     data_dir: DataDir = None,
 ) -> None:
     """Make a key and print it, this once. From then on the service needs a key."""

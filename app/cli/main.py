@@ -30,10 +30,31 @@ class QueueName(StrEnum):
     SPARK = "spark"
 
 
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        from app.version import installed_version
+
+        typer.echo(f"cascadence {installed_version()}")
+        raise typer.Exit
+
+
+@commands.callback()
+def _before_any_command(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
 @commands.command()
 def serve(
-    host: Annotated[str, typer.Option(help="Beyond loopback, it needs API keys.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8000,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Beyond loopback, it needs API keys.")
+    ] = "127.0.0.1",
+    port: Annotated[
+        int, typer.Option(metavar="N", min=0, max=65535, help="0 takes a free one.")
+    ] = 8000,
     data_dir: DataDir = None,
 ) -> None:
     """Serve the API; with no broker set, run jobs too."""
@@ -46,7 +67,10 @@ def serve(
 @commands.command()
 def worker(
     queue: Annotated[
-        list[QueueName] | None, typer.Option(help="A queue to take work from. [default: all]")
+        list[QueueName] | None,
+        typer.Option(
+            metavar="NAME", help=f"One of {', '.join(QueueName)}; may be repeated. [default: all]"
+        ),
     ] = None,
 ) -> None:
     """Run jobs and imports as a Celery worker."""

@@ -12,8 +12,8 @@ from prometheus_client import start_http_server
 
 from app.api.access import Gate
 from app.api.application import create_application
+from app.api.console import SAMPLE_NETWORK
 from app.api.context import Service
-from app.api.exploring import SAMPLE_NETWORK
 from app.api.origins import is_loopback
 from app.cli.embedded import WorkerProcess, sole_use_of
 from app.cli.startup import make_data_dir, prepare_database, prepare_kernels
@@ -25,6 +25,8 @@ from app.store.store import Store
 _PARTING_SECONDS = 20
 # Longer than proxies keep an idle connection, so that none is closed under a request.
 _KEEP_ALIVE_SECONDS = 75
+# Of the address and the headers together. A ranking's address may name a thousand nodes.
+_MOST_HEAD_BYTES = 2**18
 
 
 def run_server(settings: Settings, host: str, port: int) -> None:
@@ -63,7 +65,11 @@ class _Server(uvicorn.Server):
             log_config=None,
             access_log=False,
             proxy_headers=False,
+            # httptools drops the body of a request that offers HTTP/2, as Java's client does.
+            http="h11",
+            h11_max_incomplete_event_size=_MOST_HEAD_BYTES,
             ws="none",
+            server_header=False,
             timeout_keep_alive=_KEEP_ALIVE_SECONDS,
             timeout_graceful_shutdown=_PARTING_SECONDS,
         )

@@ -12,7 +12,7 @@ from app.spec import Report
 _SEARCHED_AT_ONCE = 2**18
 
 
-class NodeView(Report):
+class GraphNode(Report):
     """A node of a graph."""
 
     id: str
@@ -22,7 +22,7 @@ class NodeView(Report):
 
 
 class NodePage(NamedTuple):
-    items: list[NodeView]
+    items: list[GraphNode]
     next_start: int | None
 
 
@@ -49,8 +49,8 @@ def _search(graph: Graph, text: str, start: int, most: int) -> list[int]:
     return nodes
 
 
-def _view(graph: Graph, node: int) -> NodeView:
-    return NodeView(
+def _view(graph: Graph, node: int) -> GraphNode:
+    return GraphNode(
         id=graph.name_of(node),
         out_degree=_degree(graph.outgoing, node),
         in_degree=_degree(graph.incoming, node),

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 import pyarrow.parquet
 import pytest
 
-from app.api.exploring import SAMPLE_NETWORK
+from app.api.console import SAMPLE_NETWORK
 from tests.support.service import COMMAND, embedded, environment, run_command
 
 VILLAGE = str(SAMPLE_NETWORK)
@@ -135,6 +135,12 @@ def test_a_failure_is_one_line(arguments, status, words):
     assert words in last
     assert all(note.startswith(("Read ", "Note: ", "Compiling")) for note in notes)
     assert "\x1b" not in done.stderr
+
+
+def test_the_version_is_the_services(served):
+    version = served[0].get("/openapi.json")["info"]["version"]
+    done = run_command("--version")
+    assert (done.returncode, done.stdout) == (0, f"cascadence {version}\n")
 
 
 def test_the_input_is_never_overwritten(hostile):

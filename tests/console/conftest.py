@@ -4,6 +4,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect
 
+from app.api.console import SAMPLE_NETWORK
 from tests.console.browser import chromium
 from tests.support.service import STARTING_SECONDS, embedded
 
@@ -16,7 +17,7 @@ def served():
 
 @pytest.fixture(scope="session")
 def village(served):
-    return served.upload(served.client.get("/v1/sample").content, name="village")
+    return served.upload(SAMPLE_NETWORK.read_bytes(), name="village")
 
 
 # Not for the session: Playwright holds the thread's event loop, which other tests need.

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from app.api.console import SAMPLE_NETWORK
 from openapi.export import describe
 from tests.deployment.containers import API_KEY
 from tests.support.service import embedded
@@ -34,4 +35,4 @@ def live():
 
 @pytest.fixture(scope="session")
 def village(live):
-    return live.upload(live.client.get("/v1/sample").content)
+    return live.upload(SAMPLE_NETWORK.read_bytes())

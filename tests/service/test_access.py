@@ -41,7 +41,7 @@ def test_every_route_but_the_probes_needs_a_key(closed, key):
         if path not in PUBLIC:
             reply = stranger.request(method, path)
             assert problem(reply, 401)["type"] == "urn:cascadence:unauthorized"
-            assert reply.headers["www-authenticate"] == "Bearer"
+            assert reply.headers["www-authenticate"] == 'Bearer realm="cascadence"'
             assert operation["security"]
             assert "401" in operation["responses"]
     for path in PUBLIC:

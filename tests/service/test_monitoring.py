@@ -40,6 +40,10 @@ def test_readiness_names_a_storage_that_fails(service, star):
     assert health.status_code == 200
 
 
+def test_probes_answer_head_as_monitors_send_it(service):
+    assert [service.client.head(path).status_code for path in ("/healthz", "/readyz")] == [200, 200]
+
+
 def test_metrics_follow_the_queue_and_outlive_deleted_work(service, network):
     before = scrape(service)
     done = service.run(network, DEGREE)
@@ -52,16 +56,21 @@ def test_metrics_follow_the_queue_and_outlive_deleted_work(service, network):
     problem(service.client.post("/v1/graphs?wait=60", content=b"\0"), 422)
     after = scrape(service)
 
-    assert (busy["running", "heavy"], busy["queue_depth", "heavy"]) == (2, 1)
-    assert 0 < busy["queue_oldest_seconds", "heavy"] < 120
-    assert after["queue_depth", "heavy"] == after["queue_oldest_seconds", "heavy"] == 0
+    assert (busy["work_running", "heavy"], busy["queue_depth", "heavy"]) == (2, 1)
+    assert 0 < busy["queue_oldest_age_seconds", "heavy"] < 120
+    assert after["queue_depth", "heavy"] == after["queue_oldest_age_seconds", "heavy"] == 0
     grown = after - before
-    assert grown["finished_total", "job", "succeeded", "light"] == 1
-    assert grown["finished_total", "job", "cancelled", "heavy"] == 3
-    assert grown["finished_total", "graph", "invalid-input", "light"] == 1
-    assert abs(grown["run_seconds_sum", "job", "light"] - done["timing"]["run_seconds"]) < 0.001
-    assert grown["run_seconds_bucket", "job", "+Inf", "heavy"] == 2
-    assert grown["http_request_seconds_count", "POST", "/v1/jobs/{job_id}/cancel", "200"] == 3
+    assert grown["work_finished_total", "job", "succeeded", "light"] == 1
+    assert grown["work_finished_total", "job", "cancelled", "heavy"] == 3
+    assert grown["work_finished_total", "graph", "invalid-input", "light"] == 1
+    assert (
+        abs(grown["work_duration_seconds_sum", "job", "light"] - done["timing"]["run_seconds"])
+        < 0.001
+    )
+    assert grown["work_duration_seconds_bucket", "job", "+Inf", "heavy"] == 2
+    cancel = "/v1/jobs/{job_id}/cancel"
+    assert grown["http_request_duration_seconds_count", "POST", cancel, "200"] == 3
+    assert not [name for name, *_ in after if name.endswith("_created")]
 
 
 def test_metrics_say_when_the_database_is_down():

@@ -1,3 +1,4 @@
+import gzip
 import json
 
 import pytest
@@ -60,6 +61,7 @@ def test_a_body_that_is_no_json_object_is_refused(service, body):
         ("POST", "/v1/graphs?wait=61", "wait"),
         ("POST", "/v1/graphs?wait=nan", "wait"),
         ("POST", "/v1/graphs?name=a%00", "name"),
+        ("POST", "/v1/graphs?directed=true&directed=false", "directed"),
         ("GET", "/v1/jobs?limit=0", "limit"),
         ("GET", "/v1/jobs?cursor=abc", "cursor"),
         ("DELETE", "/v1/jobs/any?force=true", "force"),
@@ -82,6 +84,27 @@ def test_a_wrong_method_is_told_the_right_ones(service):
     reply = service.client.put("/v1/jobs/any")
     problem(reply, 405)
     assert reply.headers["allow"] == "DELETE, GET"
+
+
+def test_a_file_whose_line_breaks_curl_has_dropped_is_refused(service):
+    def sent(content):
+        as_curl = {"Content-Type": "application/x-www-form-urlencoded"}
+        return service.client.post("/v1/graphs?wait=60", content=content, headers=as_curl)
+
+    lines = [f"{node},{node + 1}" for node in range(30)]
+    assert "--data-binary" in problem(sent("".join(lines)), 422)["detail"]
+    links = [{"source": node, "target": node + 1} for node in range(30)]
+    as_json = json.dumps({"nodes": [{"id": node} for node in range(31)], "links": links})
+    for content in ("\n".join(lines), gzip.compress("\n".join(lines).encode()), as_json):
+        assert service.finished("graphs", sent(content).json(), "ready")["edge_count"] == 30
+    assert sent("ann,bob").is_success
+
+
+def test_a_request_that_offers_http_2_keeps_its_body(service, star):
+    offer = {"Connection": "Upgrade, HTTP2-Settings", "Upgrade": "h2c", "HTTP2-Settings": ""}
+    body = {"graph_id": star["id"], "analysis": DEGREE}
+    for _ in range(2):
+        assert service.client.post("/v1/jobs/estimate", json=body, headers=offer).status_code == 200
 
 
 def test_the_openapi_document_is_whole(service):

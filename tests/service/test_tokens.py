@@ -34,7 +34,7 @@ class Publisher(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked.append(self.path)
         key = jwt.algorithms.ECAlgorithm.to_jwk(KEY.public_key(), as_dict=True) | {"kid": "1"}
-        self.send_response(200 if self.path == "/keys" else 500)
+        self.send_response(200 if self.path == "/keys" and self.server.is_up else 500)
         self.end_headers()
         self.wfile.write(json.dumps({"keys": [key]}).encode())
 
@@ -44,6 +44,7 @@ def publisher(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with ThreadingHTTPServer(("127.0.0.1", 0), Publisher) as server:
         server.asked, server.url = [], f"http://127.0.0.1:{server.server_port}"
+        server.is_up = True
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         yield server
         server.shutdown()
@@ -96,6 +97,19 @@ def test_keys_that_cannot_be_fetched_are_an_outage(publisher):
         with pytest.raises(UnavailableError):
             tokens.workspace_of(token())
     assert len(publisher.asked) < 3
+
+
+def test_a_new_key_that_cannot_be_fetched_is_an_outage_for_its_tokens_alone(publisher, monkeypatch):
+    tokens, clock = verifier(jwt_jwks_url=f"{publisher.url}/keys"), time.monotonic
+    assert tokens.workspace_of(token()) == "red"
+    publisher.is_up = False
+    # Past the pause that PyJWT keeps between fetches.
+    monkeypatch.setattr(time, "monotonic", lambda: clock() + 60)
+    for _ in range(3):
+        with pytest.raises(UnavailableError):
+            tokens.workspace_of(token(OTHER_KEY, headers={"kid": "2"}))
+        assert tokens.workspace_of(token()) == "red"
+    assert len(publisher.asked) < 4
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ def nodes_option(description: str) -> Any:
 Seeds = Annotated[list[str] | None, nodes_option("The nodes that are active at the start.")]
 Blocked = Annotated[list[str] | None, nodes_option("Nodes that never turn active.")]
 Model = Annotated[
-    str | None, choice_option("independent_cascade (the default) or linear_threshold.")
+    str | None, choice_option("independent_cascade (the default), linear_threshold, …")
 ]
 Probability = Annotated[
     str | None,

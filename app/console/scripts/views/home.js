@@ -96,8 +96,10 @@ function dropZone(start, progress) {
     start(picker.files);
     picker.value = "";
   });
-  const useSample = async () =>
-    start([new File([await (await send("GET", "v1/sample")).blob()], "village.csv")]);
+  const useSample = async () => {
+    const sample = await send("GET", "console/sample/village.csv");
+    start([new File([await sample.blob()], "village.csv")]);
+  };
   const zone = el(
     "div.drop",
     {

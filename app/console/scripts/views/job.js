@@ -128,7 +128,7 @@ function keepingCard(job, graph) {
 const shellQuoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
 function curlLine({ graph_id, analysis, random_seed }) {
-  const key = storedKey() ? ' -H "Authorization: Bearer $CASCADENCE_KEY"' : "";
+  const key = storedKey() ? ' -H "Authorization: Bearer $API_KEY"' : "";
   const body = JSON.stringify({ graph_id, analysis, random_seed });
   return `curl -sS ${shellQuoted(address("v1/jobs", { wait: 60 }))}${key} -d ${shellQuoted(body)}`;
 }
