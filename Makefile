@@ -29,8 +29,8 @@ tools: $(TOOLS)/installed
 openapi: $(VENV)/installed
 	$(BIN)/python -m openapi.export
 
-openapi-release: openapi
-	cp openapi/openapi.json openapi/released.json
+openapi-release: $(VENV)/installed
+	$(BIN)/python -m openapi.export --release
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .

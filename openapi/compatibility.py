@@ -70,8 +70,6 @@ class _Comparison:
                 yield from self._schema(where, old[key], new[key], sent)
 
     def _schema(self, where: str, old: Json, new: Json, sent: bool) -> Iterator[str]:
-        if sent and _default(old) is not None and _default(old) != _default(new):
-            yield f"{where} has another default"
         before, after = _choices(old), _choices(new)
         if sent and "number" in after:
             after.setdefault("integer", after["number"])
@@ -116,6 +114,8 @@ class _Comparison:
                 continue
             if not sent and name in before - after:
                 yield f"{where}: {name} can now be missing"
+            if sent and name not in before and not _keeps(_default(field), _default(fields[name])):
+                yield f"{where}: {name} has another default"
             yield from self._schema(f"{where}: {name}", field, fields[name], sent)
         if sent:
             yield from (f"{where}: {name} is now required" for name in sorted(after - before))
@@ -148,3 +148,12 @@ def _values(schema: Json) -> list[Any]:
 
 def _default(schema: Json) -> Any:
     return schema.get("x-default", schema.get("default"))
+
+
+def _keeps(old: Any, new: Any) -> bool:
+    """A default that is a spec gains a field when the spec does."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return all(_keeps(value, new.get(name)) for name, value in old.items())
+    if isinstance(old, list) and isinstance(new, list):
+        return len(old) == len(new) and all(map(_keeps, old, new))
+    return bool(old == new)

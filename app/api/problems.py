@@ -20,7 +20,7 @@ from app.store.errors import OUTAGES, Failure, FailureKind, TooManyRequestsError
 
 MEDIA_TYPE = "application/problem+json"
 
-_MEANINGS: dict[FailureKind, tuple[int, str]] = {
+MEANINGS: dict[FailureKind, tuple[int, str]] = {
     "invalid-input": (422, "Invalid input"),
     "limit-exceeded": (422, "Limit exceeded"),
     "not-converged": (422, "Not converged"),
@@ -58,7 +58,7 @@ class Problem(Report):
 
     @classmethod
     def of(cls, failure: Failure, errors: Sequence[Fault] = ()) -> "Problem":
-        status, title = _MEANINGS[failure.kind]
+        status, title = MEANINGS[failure.kind]
         return cls(
             type=f"urn:cascadence:{failure.kind}",
             title=title,

@@ -9,10 +9,16 @@ from app.cli.analyses import questions
 from app.cli.analyses.choices import specs_in
 from app.cli.analyses.inputs import node_list
 from app.cli.analyses.request import analysis_from, in_flags
+from app.cli.main import QueueName
 from app.errors import InvalidInputError
+from app.store.tables import QUEUES
 
 ANALYSES = specs_in(AnyAnalysis)
 COMMANDS = {"centrality": "rank", "comparison": "compare"}
+
+
+def test_a_worker_is_offered_every_queue():
+    assert tuple(QueueName) == tuple(QUEUES)
 
 
 def spec(tag, **fields):

@@ -5,7 +5,8 @@ import re
 import pytest
 
 from openapi.compatibility import breaking_changes
-from openapi.export import CURRENT, RELEASED
+from openapi.export import CURRENT, RELEASED, RELEASED_NAMES
+from openapi.names import public_names
 
 
 def operations(document):
@@ -26,6 +27,13 @@ def test_it_is_what_the_service_serves(document, live):
 
 def test_nothing_of_the_last_release_is_broken(document):
     assert breaking_changes(json.loads(RELEASED.read_bytes()), document) == []
+
+
+def test_no_released_command_flag_setting_metric_or_problem_is_gone():
+    released = RELEASED_NAMES.read_text().splitlines()
+    kinds = {line.split()[0] for line in released}
+    assert kinds == {"command", "setting", "metric", "problem", "ranking"}
+    assert sorted(set(released) - set(public_names())) == []
 
 
 NEW_OPTION = {"name": "region", "in": "query", "schema": {"type": "string"}}
@@ -61,6 +69,9 @@ def changed(document, place, change):
         (f"{SCHEMAS} JobRequest properties analysis oneOf", list.pop, "can no longer be"),
         (f"{SCHEMAS} JobRequest properties engine", lambda it: it.update(default=""), "default"),
         (f"{SCHEMAS} JobRequest properties graph_id", lambda it: it.update(maxLength=1), "tighter"),
+        (f"{SCHEMAS} SeedsAnalysis properties steps", lambda it: it.update(default=9), "default"),
+        (f"{SCHEMAS} SeedsAnalysis properties method x-default", dict.clear, "default"),
+        (f"{JOBS} get responses 200 content application/json schema", dict.clear, "no longer"),
     ],
 )
 def test_a_break_is_found(document, place, change, reported):
@@ -75,6 +86,7 @@ def test_a_break_is_found(document, place, change, reported):
         (f"{SCHEMAS} Job properties", lambda it: it.update(region={"type": "string"})),
         (f"{SCHEMAS} JobRequest properties engine enum", lambda it: it.append("other")),
         (f"{SCHEMAS} Job properties analysis oneOf", lambda it: it.append({"$ref": "#/Other"})),
+        (f"{SCHEMAS} SeedsAnalysis properties method x-default", lambda it: it.update(region=1)),
     ],
 )
 def test_an_addition_breaks_nothing(document, place, change):
