@@ -1,4 +1,4 @@
-"""The README's commands work as printed, and the manual's links and requests are sound."""
+"""The commands of README.md and api.md work as printed; all links and requests are sound."""
 
 import json
 import re
@@ -10,9 +10,14 @@ import pytest
 from pydantic import TypeAdapter
 
 from app.analytics.catalog import AnyAnalysis
+from app.api.problems import MEANINGS
 from tests.support.service import COMMAND, ROOT, embedded, environment
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+API_PAGE = ROOT / "docs/api.md"
+PRINTED_URL = "http://127.0.0.1:8000"
+
+needs_curl = pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed.")
 
 
 def blocks(page, language):
@@ -24,20 +29,25 @@ def readme_block(holding):
     return script
 
 
-def shell(script):
+@pytest.fixture(scope="module")
+def served():
+    with embedded() as service:
+        yield service
+
+
+def shell(script, folder=ROOT):
     settings = environment() | {"no_proxy": "127.0.0.1"}
     finished = subprocess.run(
-        ["sh", "-ec", script], cwd=ROOT, env=settings, capture_output=True, text=True
+        ["sh", "-ec", script], cwd=folder, env=settings, capture_output=True, text=True
     )
     assert finished.returncode == 0, finished.stderr
     return finished.stdout
 
 
-@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed.")
-def test_the_curl_lines_give_certified_seeds():
-    with embedded() as service:
-        printed = shell(readme_block("curl").replace("http://127.0.0.1:8000", service.url))
-        job = service.finished("jobs", json.loads(printed), "succeeded")
+@needs_curl
+def test_the_curl_lines_give_certified_seeds(served):
+    printed = shell(readme_block("curl").replace(PRINTED_URL, served.url))
+    job = served.finished("jobs", json.loads(printed), "succeeded")
     assert len(job["result"]["seeds"]) == 3
     assert job["result"]["guarantee"]["ratio"] > 0.5
 
@@ -48,13 +58,39 @@ def test_the_command_gives_seeds():
     assert [line.split(",")[0] for line in printed.splitlines()[1:]] == ["1", "2", "3"]
 
 
+@needs_curl
+def test_the_api_page_runs_in_order(served, tmp_path):
+    shutil.copytree(ROOT / "app/sample", tmp_path / "app/sample")
+    # What activation stands for, and a curl whose status tells of a refusal.
+    (activate := tmp_path / ".venv/bin/activate").parent.mkdir(parents=True)
+    activate.write_text(f'cascadence() {{ {shlex.join(COMMAND)} "$@"; }}')
+    strict = 'curl() { command curl --fail-with-body "$@"; }\n'
+    # tests/sdk runs the generators, from copies that are installed.
+    script = "".join(block for block in blocks(API_PAGE, "sh") if "openapi" not in block)
+    printed = shell(strict + script.replace(PRINTED_URL, served.url), tmp_path)
+    assert "event: finished" in printed
+    assert printed.count("rank,node,score,standard_error\n1,") == 2
+    assert (tmp_path / "ranking.parquet").exists()
+
+
+def test_the_api_page_has_every_route_and_problem(served):
+    text = API_PAGE.read_text()
+    routes = [path for path in served.get("/openapi.json")["paths"] if path.startswith("/v1")]
+    assert {re.sub("{.*}", "{id}", path) for path in routes} == set(re.findall(r" (/v1\S*)`", text))
+    listed = dict(re.findall(r"^\| `([a-z-]+)` \| (\d+) ", text, re.MULTILINE))
+    assert listed == {kind: str(status) for kind, (status, _) in MEANINGS.items()}
+    shown = json.loads(*blocks(API_PAGE, "json"))
+    unknown = {"graph_id": "x", "analysis": {"type": "centrality"}}
+    assert served.client.post("/v1/jobs", json=unknown).json() == shown
+
+
 def test_every_link_leads_to_a_file_and_a_heading():
     links = [
         (page, *link)
         for page in PAGES
         for link in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text())
     ]
-    assert len(links) > 30
+    assert len(links) > len(PAGES)
     for page, file, anchor in links:
         target = page.parent / file if file else page
         assert target.exists(), (page.name, file)
