@@ -11,11 +11,16 @@ from app.graph.readers.draft import Draft
 from app.graph.readers.files.source import Source, unpacked
 from app.graph.readers.finishing import finish
 from app.graph.readers.formats.catalog import GRAPH_FORMATS, TABLE_FORMATS, format_of, open_table
-from app.graph.readers.options import NO_OPTIONS, ReadOptions
+from app.graph.readers.options import NO_OPTIONS, NONE, ReadOptions
+from app.graph.readers.tables.delimited import DelimitedGrid
 from app.graph.readers.tables.edge_table import read_edge_table
 from app.graph.readers.tables.node_table import read_node_table
 
 _NODE_TABLE = "Node table: "
+_NAMING_OPTIONS = (
+    *("source_column", "target_column", "weight_column", "label_column"),
+    *("archive_member", "sheet", "id_attribute"),
+)
 
 
 def read_graph(
@@ -40,7 +45,14 @@ def fill_draft(draft: Draft, edges: Path, nodes: Path | None) -> None:
         else:
             read_edge_table(TABLE_FORMATS[name].open_grid(source, context, stack), draft)
         if draft.edge_count:
+            _note_idle_options(context)
             _add_node_table(nodes or source.node_table, draft, stack)
+
+
+def _note_idle_options(context: Context) -> None:
+    for option in _NAMING_OPTIONS:
+        if getattr(context.options, option) not in (None, NONE) and option not in context.resolved:
+            context.note(f"`{option}` does not apply to this file, and had no effect.")
 
 
 def _add_node_table(table: Path | Source | None, draft: Draft, stack: ExitStack) -> None:
@@ -52,11 +64,12 @@ def _add_node_table(table: Path | Source | None, draft: Draft, stack: ExitStack)
         given.encoding,
         wants_nodes=True,
     )
-    context.resolved["decimal"] = draft.context.resolved.get("decimal")
     try:
         if isinstance(table, Path):
             table = stack.enter_context(unpacked(table, context))
         grid = stack.enter_context(open_table(table, context)) if table else draft.node_grid
+        if isinstance(grid, DelimitedGrid):  # typed numbers have no mark to be in doubt
+            context.resolved["decimal"] = draft.context.resolved.get("decimal")
         if grid:
             read_node_table(grid, context, draft)
     except CascadenceError as error:

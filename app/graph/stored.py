@@ -1,6 +1,6 @@
 """A graph's stored form: a directory of arrays that is written once and memory-mapped.
 
-manifest.json                          format version, direction, label names and sizes
+manifest.json                          format version, direction, labels, names of counts
 nodes.arrow                            Arrow IPC: the names, then the attributes
 outgoing.{offsets,neighbors,weights}.npy
 incoming.{offsets,neighbors,weights}.npy   only when directed
@@ -61,7 +61,7 @@ def open_graph(directory: Path) -> Graph:
     outgoing = incoming = Adjacency(*_map_arrays(directory, "outgoing", Adjacency._fields))
     if manifest["directed"]:
         incoming = Adjacency(*_map_arrays(directory, "incoming", Adjacency._fields))
-    counted = manifest.get("arc_counts", [])
+    counted = manifest["arc_counts"]
     return Graph(
         names=nodes.column(0),
         directed=manifest["directed"],

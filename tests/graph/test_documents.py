@@ -1,6 +1,11 @@
 """The formats that describe a whole graph."""
 
+import json
+
+import networkx
 import pytest
+
+from tests.graph.writers import DOCUMENTS
 
 BANNER = "%%MatrixMarket matrix coordinate "
 GRAPHML = '<graphml><graph edgedefault="{}">{}</graph></graphml>'
@@ -51,6 +56,27 @@ GRAPHML = '<graphml><graph edgedefault="{}">{}</graph></graphml>'
             *(True, "ab", {"ba": 2}),
         ),
         ('[{"from": 1, "to": 2}]', True, "12", {"12": 1}),
+        (BANNER + "unsigned-integer general\n2 2 1\n1 2 3\n", True, "12", {"12": 3}),
+        ('*Vertices 2\n1 "&#34;"\n2 "&"\n*Arcs\n1 2\n', True, '"&', {'"&': 1}),
+        (
+            'graph [ node [id 0 name "b"] node [id 1 name "a"] edge [source 0 target 1] ]',
+            *(False, "ab", {"ab": 1, "ba": 1}),
+        ),
+        (
+            "graph [ directed 1 edge [source 1 target 2 directed 0] edge [source 2 target 3] ]",
+            *(True, "123", {"12": 1, "21": 1, "23": 1}),
+        ),
+        (
+            '<gexf><graph defaultedgetype="mixed"><edge source="a" target="b" type="directed"/>'
+            '<edge source="b" target="c" type="friend"/></graph></gexf>',
+            *(True, "abc", {"ab": 1, "bc": 1, "cb": 1}),
+        ),
+        (
+            '{"options": {"type": "mixed"}, "nodes": [{"key": "1"}, {"key": "0"}, {"key": "2"}], '
+            '"edges": [{"source": "1", "target": "2", "attributes": {"weight": 5}}, '
+            '{"source": "0", "target": "2", "undirected": true}]}',
+            *(True, "012", {"12": 5, "02": 1, "20": 1}),
+        ),
     ],
     ids=lambda value: value[:25] if isinstance(value, str) else "",
 )
@@ -80,6 +106,39 @@ def test_the_attribute_that_names_nodes_can_be_chosen(read, refusal):
     assert "No edge has the attribute 'w'" in refusal(text, weight_column="w")
 
 
+@pytest.mark.parametrize("nodes", [(2, 0, 1), ("c", "a", "b")])
+@pytest.mark.parametrize("key", ["name", "person"])
+def test_json_nodes_may_keep_their_ids_under_another_key(read, nodes, key):
+    network = networkx.path_graph(nodes, networkx.DiGraph)
+    found = read(json.dumps(networkx.node_link_data(network, name=key)))
+    assert set(found.arcs) == {(str(u), str(v)) for u, v in network.edges}
+
+
+@pytest.mark.parametrize("name", DOCUMENTS)
+def test_a_weight_by_another_name_is_pointed_out(read, name):
+    content = DOCUMENTS[name](networkx.DiGraph([("a", "b", {"chance": 0.2})]))
+    assert "though the edges have 'chance'" in read(content).notes
+    assert read(content, weight_column="chance").arcs == {("a", "b"): 0.2}
+
+
+def test_an_option_that_does_not_apply_is_pointed_out(read):
+    graph = GRAPHML.format("directed", '<edge source="a" target="b"/>')
+    assert "`source_column` does not apply" in read(graph, source_column="target").notes
+    assert "not apply" not in read('[{"a": 1, "target": 2}]', source_column="a").notes
+
+
+def test_a_node_keeps_its_own_data(read):
+    inner = '<port><data key="k">2</data></port><graph><data key="k">3</data></graph>'
+    graph = f'<node id="a"><data key="k">1</data>{inner}</node><edge source="a" target="a"/>'
+    assert read(GRAPHML.format("directed", graph)).attributes == {"k": {"a": 1}}
+
+
+def test_a_list_in_gml_is_kept_whole(read):
+    network = networkx.Graph([("a", "b")])
+    networkx.set_node_attributes(network, {"a": [1, 2], "b": ["x"]}, "tags")
+    assert read(DOCUMENTS["gml"](network)).attributes == {"tags": {"a": "1, 2", "b": "x"}}
+
+
 def test_pajek_relations_are_labels(read):
     found = read('*Vertices 2\n*Arcs :1 "likes"\n1 2\n*Arcs :2 "knows"\n1 2 2\n')
     assert found.labels == {"knows": {("1", "2"): 2}, "likes": {("1", "2"): 1}}
@@ -107,6 +166,7 @@ def test_no_entity_is_expanded(refusal, tmp_path):
         (BANNER + "pattern general\n3 3 2\n1 2\n", "truncated"),
         (BANNER + "pattern general\n3 3 1\n0 2\n", "Line 3 has the index '0'"),
         (BANNER + "complex general\n3 3 1\n1 2 0 1\n", "banner"),
+        (BANNER + "pattern symmetric\n2 3 1\n2 1\n", "2 rows and 3 columns"),
         ("*Vertices 2\n*Arcs\n1 3\n", "Line 3"),
         ("*Vertices 2\n*Arcs\n1 2 heavy\n", "'heavy' in line 3"),
         ("*Vertices 2\n*Matrix\n0 1\n1\n", "truncated"),

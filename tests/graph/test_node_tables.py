@@ -1,8 +1,9 @@
 import gzip
 
+import networkx
 import pytest
 
-from tests.graph.writers import delimited, parquet, workbook, zipped
+from tests.graph.writers import WRITERS, delimited, parquet, workbook, zipped
 
 EDGES = "source,target\nann,Zoë\nZoë,7\n"
 ROWS = [
@@ -51,6 +52,20 @@ def test_an_index_is_not_taken_for_numeric_ids(read):
     assert found.attributes == {"age": {"2": 20, "0": 30, "1": 40}}
     found = read("0 1\n1 2\n", ",age\n0,2\n1,0\n2,9\n")
     assert found.attributes == {"age": {"0": 2, "1": 0, "2": 9}}
+
+
+@pytest.mark.parametrize("name", [name for name in WRITERS if name not in ("csv", "edge_list")])
+def test_the_node_tables_decimal_comma_leaves_typed_weights_alone(read, name):
+    edges = WRITERS[name](networkx.DiGraph([("a", "b", {"weight": 1.234})]))
+    found = read(edges, "id;cost\na;1,234\n", decimal="comma")
+    assert found.arcs["a", "b"] == found.attributes["cost"]["a"] == 1.234
+
+
+@pytest.mark.parametrize("options", [{}, {"decimal": "comma"}])
+def test_the_edges_decimal_comma_leaves_typed_attributes_alone(read, options):
+    rows = [("id", "cost"), ("a", 1.234)]
+    for nodes in (parquet(rows), workbook(Nodes=rows)):
+        assert read("a;b;0,5\n", nodes, **options).attributes["cost"]["a"] == 1.234
 
 
 def test_without_a_header(read):

@@ -1,5 +1,6 @@
 """Numbering, sorting, the summary, paging and the stored form."""
 
+import json
 import random
 
 import networkx
@@ -8,11 +9,12 @@ import pyarrow as pa
 import pytest
 import scipy.sparse
 
+from app.errors import CascadenceError
 from app.graph.csr import transposed
 from app.graph.ids import IdTable
 from app.graph.merging import Edges, merged
 from app.graph.nodes import page_nodes
-from app.graph.stored import open_graph, save_graph
+from app.graph.stored import FORMAT_VERSION, MANIFEST, open_graph, save_graph
 from app.graph.summary import summarise
 from tests.support.graphs import arcs_of, make_graph, random_graph
 
@@ -97,3 +99,9 @@ def test_the_stored_form_gives_the_graph_back(read, tmp_path):
     found = read("source,target,weight,label\na,b,2,x\nb,c,1,y\n", "id,age\na,3\n")
     save_graph(found.graph, tmp_path / "stored")
     assert type(found)(open_graph(tmp_path / "stored"), found.report).whole == found.whole
+
+
+def test_a_graph_stored_by_a_newer_version_is_refused(tmp_path):
+    (tmp_path / MANIFEST).write_text(json.dumps({"format_version": FORMAT_VERSION + 1}))
+    with pytest.raises(CascadenceError, match=f"reads up to format {FORMAT_VERSION}; upgrade"):
+        open_graph(tmp_path)

@@ -4,11 +4,16 @@ import bz2
 import csv
 import datetime
 import gzip
+import io
 import lzma
+import re
+import zipfile
 
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
+from app.graph.export import export_graph
 from tests.graph.writers import delimited, parquet, tarred, workbook, zipped
 
 ROWS = [
@@ -58,6 +63,9 @@ SAVED = {
     "gzip of two members": gzip.compress(PLAIN[:40]) + gzip.compress(PLAIN[40:]),
     "bzip2": bz2.compress(PLAIN),
     "xz": lzma.compress(PLAIN),
+    "bzip2 of two streams": bz2.compress(PLAIN[:40]) + bz2.compress(PLAIN[40:]),
+    "xz with padding": lzma.compress(PLAIN[:40]) + bytes(4) + lzma.compress(PLAIN[40:]) + bytes(8),
+    "zip from spark": zipped({"e/_SUCCESS": "", "e/part-00000.csv": PLAIN}),
     "zip from a mac": zipped({"a/e.csv": PLAIN, "__MACOSX/a/._e.csv": "\0", "a/.DS_Store": "\0"}),
     "konect archive": tarred({"x/README.x": b"a b", "x/out.x": PLAIN, "x/meta.x": b"a b"}),
     "xlsx": workbook(Notes=[["Made in 2026"]], Data=[["Title"], [], *ROWS]),
@@ -157,6 +165,9 @@ def test_unknown_first_rows_are_judged_by_the_rest_and_noted(read, text, edges):
         ("#comment here\n1 2\n#2 3\n3 4\n", {"12": 1, "34": 1}),
         ("My small network\n1 2\n3 4\n", {"12": 1, "34": 1}),
         ("a b {}\nb c {'note': 'x, y', 'weight': np.float64(2.5)}\n", {"ab": 1, "bc": 2.5}),
+        ("a b {'old': {'weight': 9}, 'note': \"x, 'weight': 7\", 'weight': 2}\n", {"ab": 2}),
+        ("a b {u'Weight': 2}\n", {"ab": 2}),
+        ("# 1\n1 2\n# 2\n2 3\n", {"12": 1, "23": 1}),
     ],
 )
 def test_columns(read, text, arcs):
@@ -255,7 +266,20 @@ def test_a_first_row_that_was_held_back_keeps_its_place(read):
         ("<!DOCTYPE html>\n<html lang=en>", "web page"),
         ('<?xml version="1.0"?>\n<rss a="b"/>', "XML"),
         ("digraph G {\n a -> b\n}", "DOT"),
+        ("/* Created by igraph */\ngraph {\n  0 -- 1;\n}", "DOT"),
+        (
+            "#a.py\n# GMT Sun Mar  1 09:00:00 2026\n# \n0 1 2\n1 2 3\n2 3 0\n3 0 1\n",
+            "adjacency list",
+        ),
+        ("# a\nb 0.5\nc 3\n# b\nc 2\n", "LGL"),
+        ("1 ann\n2 bob\n#\n1 2\n", "Trivial Graph Format"),
+        ("p sp 3 2\na 1 2 5\na 2 3 6\n", "DIMACS"),
         (zipped({"a.csv": "a,b", "b.csv": "c,d"}), "`archive_member`"),
+        (zipped({"citations.csv": "a,b", "papers.csv": "a,1999"}), "`archive_member`"),
+        (bz2.compress(PLAIN) + bz2.compress(PLAIN).replace(b"1AY", b"1AX"), "damaged"),
+        (bz2.decompress(tarred({"a.csv": PLAIN, "b.csv": PLAIN}))[:1100], "truncated"),
+        (workbook(A=[ROWS[0], ("a", "b", "=1+1")]), "C2 has never been calculated"),
+        (workbook(A=[*ROWS, ("=A2", "=B3")]), "A6 has never been calculated"),
         (workbook(A=ROWS, B=ROWS), "`sheet`"),
         (workbook(A=[ROWS[0], (1234567890123456789, 2, 1)]), "over 15 digits"),
         (workbook(A=[ROWS[0], (datetime.date(2026, 9, 2), 2, 1)]), "date"),
@@ -292,6 +316,37 @@ def test_typed_cells_give_the_ids_that_text_gives(read):
     assert read(long).arcs == {(str(2**63 + 1), "a"): 0.1}
 
 
+def test_the_parts_of_an_archive_are_told_by_whole_names(read, refusal):
+    archive = zipped({"knowledge_nodes.csv": "id,age\na,3", "ties.csv": "a,b"})
+    assert read(archive).attributes == {"age": {"a": 3, "b": None}}
+    assert read(zipped({"myEdgeList.csv": "a,b", "other.csv": "c,d"})).names == ["a", "b"]
+    archive = zipped({"old/e.csv": "a,b", "e.csv": "c,d", "1/f.csv": "", "2/f.csv": ""})
+    assert read(archive, archive_member="e.csv").names == ["c", "d"]
+    assert "more than one 'f.csv'" in refusal(archive, archive_member="f.csv")
+
+
+def test_formulas_give_the_values_that_a_spreadsheet_saved(read):
+    written = zipfile.ZipFile(io.BytesIO(workbook(A=[ROWS[0], ("a_x000D_", "b", "=1+1")])))
+    parts = {name: written.read(name).decode() for name in written.namelist()}
+    for name, text in parts.items():
+        parts[name] = re.sub("<v ?/>|<v></v>", "<v>2</v>", text.replace('fullCalcOnLoad="1"', ""))
+    assert read(zipped(parts)).arcs == {("a", "b"): 2}
+
+
+def test_parquet_as_pandas_writes_it(read):
+    table = pa.table({"shape": [b"\x01\xff"], "v": [b"b"], "u": ["a"]})
+    file = io.BytesIO()
+    pq.write_table(table.replace_schema_metadata({"pandas": '{"index_columns": ["u"]}'}), file)
+    found = read(file.getvalue())
+    assert found.arcs == {("a", "b"): 1}
+    assert "skipped: 'shape'" in found.notes
+
+
+def test_the_first_edge_of_an_export_is_no_size_line(read):
+    found = read("source,target\n3,1\n3,2\n")
+    assert read(b"".join(export_graph(found.graph, "edges", "edge_list"))).whole == found.whole
+
+
 def test_a_fault_far_into_a_large_file_names_its_line(refusal):
     lines = [f"{n},{n + 1},1\r\n" for n in range(120_000)]
     lines[1500:1500] = ["\r\n", "# a remark\r\n"]
@@ -316,6 +371,8 @@ def test_a_fault_far_into_a_large_file_names_its_line(refusal):
         ("1.23457E+18,3\n", "rounded"),
         ("Zoë,a\nZoe\u0308,a\n", "two ways"),
         ("# Nodes: 9 Edges: 50\n1 2\n", "truncated"),
+        ("".join(f"{n},{n + 20},{n + 30}\n" for n in range(5)), "if it is an index"),
+        ("|source|target|\n|---|---|\n|a|b|\n", "line under a table's header"),
         ("% bip unweighted\n1 1\n", "`left:`"),
     ],
 )

@@ -12,6 +12,7 @@ _SIGNS = {
     r"[\x00-\x1f\x{200b}\x{feff}\x{fffd}]": "holds a line break or another unprintable character",
     r"^[0-9](\.[0-9]+)?[eE]\+[0-9]+$": "looks like a number that a spreadsheet or R has rounded",
     r"^#(N/A|REF!|VALUE!|NAME\?|DIV/0!)$": "looks like a spreadsheet's error",
+    r"^:?-{3,}:?$": "looks like the line under a table's header",
 }
 _FLOAT_TAIL = r"^[0-9]+\.0$"
 

@@ -1,7 +1,7 @@
 """Collects the nodes and edges of formats that describe them one by one, with attributes."""
 
 from array import array
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, KeysView, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,10 +16,12 @@ from app.graph.readers.odd_ids import check_names
 from app.graph.readers.options import NONE
 from app.graph.readers.tables.grid import BATCH_ROWS, first_true
 from app.graph.readers.values.attributes import text_column, typed_column
+from app.graph.readers.values.numbers import document_mark
 from app.graph.readers.values.vocabulary import DIRECTIONS
 from app.graph.readers.values.weights import WeightReader
 
 OWN_IDS = "id"
+_NOT_WEIGHTS = ("id", "key", "networkx_key", "label")
 
 
 @dataclass
@@ -55,6 +57,14 @@ class Document:
     @property
     def declared_count(self) -> int:
         return len(self._declared)
+
+    @property
+    def ids(self) -> KeysView[str]:
+        """Those of the nodes and edges so far."""
+        return self._numbers.keys()
+
+    def has_attribute(self, name: str) -> bool:
+        return name in self._node_values
 
     def add_node(self, name: str | None, attributes: Mapping[str, str], line: int) -> None:
         node = self._number(name, "node", "id", line)
@@ -118,10 +128,11 @@ class Document:
         for key in _text_array(self._node_values).to_pylist():
             values = self._node_values[key]
             texts = _text_array(values.texts)
+            decimal = document_mark(texts, self._context.options.decimal)
             column = (
                 text_column(texts)
                 if key in self.textual
-                else typed_column(key, texts, self._context)
+                else typed_column(key, texts, self._context, decimal)
             )
             self.draft.attributes[key] = codes[values.owners], column
         self._hand_over_edges(chosen)
@@ -200,6 +211,12 @@ class Document:
     def _weights(self, lines: Integers) -> Floats | None:
         texts = self._edge_attribute(self._weight_names, "weight_column")
         if texts is None:
+            unused = [key for key in self._edge_values if key.lower() not in _NOT_WEIGHTS]
+            if unused and self._context.options.weight_column is None:
+                self._context.note(
+                    f"No weights were read, though the edges have {listed(unused)}; name one in "
+                    "`weight_column` to use it."
+                )
             return None
         reader = WeightReader(self._context, "line")
         weights = reader.read(texts, lines)

@@ -9,7 +9,8 @@ from app.graph.readers.context import Context, listed
 
 _NODE_PART = re.compile(r"node|vert(ex|ices)", re.IGNORECASE)
 _LOG_PART = re.compile(r"(?<![a-z])(log|action|event|activit)", re.IGNORECASE)
-_EDGE_PART = re.compile(r"edge|link|^out\.", re.IGNORECASE)
+# As words, or "knowledge" and "linkedin" would pass. KONECT's edges are in `out.NAME`.
+_EDGE_PART = re.compile(r"((?<![A-Za-z])|(?=[EL]))(?i:(edge|link)s?(list)?)(?![a-z])|^out\.")
 
 
 def choose_parts(
@@ -24,12 +25,14 @@ def choose_parts(
     The `likely` ones are chosen from when no name says what it holds.
     """
     if wanted is not None:
-        matches = [name for name in names if wanted in (name, PurePosixPath(name).name)]
-        if not matches:
+        ending = [name for name in names if PurePosixPath(name).name == wanted]
+        if len(matches := [wanted] if wanted in names else ending) != 1:
             raise InvalidInputError(
-                f"There is no {option} {quoted(wanted)}; choose among {listed(names)}.",
+                f"The file holds {'more than one' if matches else 'no'} {quoted(wanted)}; set "
+                f"`{option}` to one of {listed(matches or names)}.",
                 field=option,
             )
+        context.resolved[option] = wanted
         return matches[0], None
     if not names:
         raise InvalidInputError("The file holds no data, and so no edges; check the export.")

@@ -12,13 +12,14 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import IO, Any
 
 from app.errors import InvalidInputError, quoted
 from app.graph.readers.context import Context
 from app.graph.readers.files.parts import choose_parts
+from app.graph.readers.files.streams import Streams
 from app.graph.readers.options import NO_OPTIONS
 
 _HEAD_BYTES = 2**16
@@ -26,8 +27,8 @@ _MOST_LAYERS = 4
 _MOST_MEMBERS = 10_000
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
-    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
-    "xz": (rb"\xfd7zXZ\x00", lzma.open),
+    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", partial(Streams, bz2.BZ2Decompressor)),
+    "xz": (rb"\xfd7zXZ\x00", partial(Streams, lzma.LZMADecompressor)),
 }
 _UNREADABLE = {
     rb"\xd0\xcf\x11\xe0": "an old or password-protected Office file; save it as xlsx or CSV",
@@ -36,16 +37,19 @@ _UNREADABLE = {
     rb"%PDF-\d|\x89PNG|\xff\xd8\xff": "a PDF or a picture; send the network's data",
     rb"\x80[\x02-\x05]": "a Python pickle, which is never opened; save it as GraphML or CSV",
     rb"(?i)\s*<(!doctype html|html)\b": "a web page; download the data that it links to",
-    rb"\s*(strict )?(di)?graph\s*(\S+\s*)?\{\s": "in Graphviz's DOT; save it as GraphML or CSV",
-    rb"(?i)nodedef>|dl\s+n\s*=": "in the GDF or DL format; save it as GraphML or CSV",
+    rb"ARROW1\0|\x93NUMPY": "an Arrow, Feather or NumPy file; save it as Parquet or CSV",
+    rb"(?:\s|/\*[^*]*\*/|//[^\n]*)*+(strict )?(di)?graph\s*+(\S+\s*|\"[^\"]*\"\s*)?\{\s": (
+        "in Graphviz's DOT; save it as GraphML or CSV"
+    ),
+    rb"(?i)nodedef>|dl\s+(n|format)\s*=": "in the GDF or DL format; save it as GraphML or CSV",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the real file with `git lfs pull`",
 }
 _DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 # zipfile raises these for passwords, unknown methods and impossible offsets.
 _ARCHIVE_DAMAGE = (*_DAMAGE, RuntimeError, ValueError, OverflowError)
 _CLUTTER = re.compile(
-    r"(^|/)(__MACOSX/|\.[^/.]|(readme|licen[cs]e|citation)[^/]*$|meta\.[^/]*$|thumbs\.db$)"
-    r"|\.(md|pdf|png|jpe?g|html?)$",
+    r"(^|/)(__MACOSX/|\.[^/.]|(readme[^/]*|meta\.[^/]*|thumbs\.db|_success)$)"
+    r"|(^|/)(licen[cs]e|citation)(\.txt)?$|\.(md|pdf|png|jpe?g|html?|cff|bib)$",
     re.IGNORECASE,
 )
 
@@ -197,4 +201,8 @@ def _list_tar(stream: IO[bytes]) -> tuple[list[str], Callable[[str], Any]]:
     archive = tarfile.TarFile(fileobj=stream, errors="replace")
     entries = (entry for entry, _ in zip(archive, range(2 * _MOST_MEMBERS), strict=False))
     files = [entry.name.replace("\0", "") for entry in entries if entry.isfile()]
+    # tarfile takes a cut or damaged header for the end, which a block of zeros should mark.
+    stream.seek(archive.offset)
+    if len(files) <= _MOST_MEMBERS and stream.read(tarfile.BLOCKSIZE) != bytes(tarfile.BLOCKSIZE):
+        raise EOFError
     return files, archive.extractfile

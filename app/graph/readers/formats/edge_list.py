@@ -2,13 +2,12 @@
 
 from contextlib import ExitStack
 
-from app.errors import InvalidInputError
 from app.graph.readers.context import Context
-from app.graph.readers.documents.markup import is_xml
 from app.graph.readers.files.source import Source
 from app.graph.readers.tables import dictionary_list
 from app.graph.readers.tables.delimited import DelimitedGrid
 from app.graph.readers.tables.grid import Grid
+from app.graph.readers.tables.other_formats import refuse_other_formats
 
 
 def recognises(source: Source) -> bool:
@@ -17,8 +16,8 @@ def recognises(source: Source) -> bool:
 
 
 def open_grid(source: Source, context: Context, stack: ExitStack) -> Grid:
-    if context.options.format is None and is_xml(source):
-        raise InvalidInputError("The file is XML of another kind; send GraphML or GEXF.")
+    if context.options.format is None:
+        refuse_other_formats(source)
     if dictionary_list.recognises(source):
         return dictionary_list.DictionaryGrid(source, context)
     return DelimitedGrid(source, context)

@@ -1,10 +1,10 @@
 """GEXF, Gephi's format. Hierarchies are flattened and time is ignored."""
 
-from app.graph.readers.documents.document import is_directed
 from app.graph.readers.documents.markup import parse_xml, root_name
 from app.graph.readers.documents.xml_graph import Declaration, Element, GraphHandler
 from app.graph.readers.draft import Draft
 from app.graph.readers.files.source import Source
+from app.graph.readers.values.vocabulary import DIRECTIONS
 
 _BUILT_IN = {"node": ("label",), "edge": ("label", "weight", "kind")}
 
@@ -28,8 +28,8 @@ class _Handler(GraphHandler):
 
     def start(self, name: str, attributes: dict[str, str], line: int) -> None:
         if name in _BUILT_IN:
-            one_way = is_directed(attributes.get("type"), line) if name == "edge" else None
             values = {key: attributes[key] for key in _BUILT_IN[name] if key in attributes}
+            one_way = self._direction(attributes.get("type"), values) if name == "edge" else None
             self.open.append(Element(name, attributes, line, one_way, values))
         elif name == "attvalue":
             key = attributes.get("for") or attributes.get("id", "")
@@ -44,7 +44,8 @@ class _Handler(GraphHandler):
             if self._kind in _BUILT_IN:
                 self.declare(self._kind, key, self._declaration)
         elif name == "graph":
-            self.begin_graph(attributes.get("defaultedgetype", "undirected"), line)
+            default = attributes.get("defaultedgetype", "mixed")  # as Gephi 0.8 says
+            self.begin_graph("undirected" if default == "mixed" else default, line)
             if attributes.get("mode") == "dynamic":
                 self.draft.context.note(
                     "The graph changes over time; every edge was read, with each attribute's "
@@ -56,3 +57,14 @@ class _Handler(GraphHandler):
             self.close_element()
         elif name == "default":
             self._declaration.default = text
+
+    def _direction(self, kind: str | None, values: dict[str, str]) -> bool | None:
+        """NetworkX writes any attribute called `type` where the direction belongs."""
+        one_way = DIRECTIONS.get(kind.strip().lower()) if kind else None
+        if kind and one_way is None:
+            values["type"] = kind
+            self.draft.context.note(
+                "Edges whose `type` is no direction were given the graph's; set "
+                "`label_column=type` to keep it as their label."
+            )
+        return one_way

@@ -1,20 +1,20 @@
 """GML: nested lists of keys and values. A graph is undirected unless it says `directed 1`."""
 
-import html.entities
 import re
 from collections.abc import Iterator
 
 from app.errors import InvalidInputError, quoted
 from app.graph.readers.context import Context
 from app.graph.readers.documents.document import Document, is_directed
+from app.graph.readers.documents.entities import unescaped
 from app.graph.readers.draft import Draft
 from app.graph.readers.files.source import Source
 from app.graph.readers.files.text import glimpse, text_pieces
 
 _OPENING = re.compile(r'(?:^|["\d] )[ \t]*+graph\s*\[\s*(?:#|\]|\w+\s)', re.MULTILINE)
 _TOKEN = re.compile(r'\n|"[^"]*"?|#.*|[\[\]]|[^\s\[\]"]+')
+_LIST_MARK = '"_networkx_list_start"'
 _KEY = re.compile(r"[^\W\d][\w.-]*")
-_ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#x([0-9a-fA-F]{1,6})|\w+);")
 
 
 def recognises(source: Source) -> bool:
@@ -24,34 +24,63 @@ def recognises(source: Source) -> bool:
 def read(source: Source, draft: Draft) -> None:
     document = Document(draft)
     path: list[str] = []
-    values: dict[str, str] = {}
-    opened = 0
+    record = _Record(document, 0)
     for line, key, value in _entries(source, draft.context):
         if value == "[":
             path.append(key)
             if len(path) == 2:
-                values, opened = {}, line
+                record = _Record(document, line)
             elif path == ["graph"]:
                 if draft.directed is not None:
                     raise InvalidInputError(f"A second graph begins in line {line}; send one.")
                 draft.directed = False
         elif value == "]":
             if path == ["graph", "node"]:
-                document.add_node(values.pop("id", None), values, opened)
+                record.add_as_node()
             elif path == ["graph", "edge"]:
-                ends = values.pop("source", None), values.pop("target", None)
-                document.add_edge(*ends, values, opened)
+                record.add_as_edge()
             path.pop()
         elif len(path) == 2:
-            if key in values and key in ("id", "source", "target", "weight"):
-                raise InvalidInputError(f"Line {line} gives a second `{key}`; keep one.")
-            values[key] = _unquoted(value)
-            draft.context.limits.enforce("max_columns", len(values), "The number of attributes")
-            if value[0] == '"' and path[1] == "node":
-                document.textual.add(key)
+            record.take(key, value, line)
         elif path == ["graph"] and key == "directed":
             draft.directed = is_directed(_unquoted(value), line)
-    document.finish("label", ids_are_arbitrary=True)
+    # igraph writes no labels.
+    document.finish("label" if document.has_attribute("label") else "name", ids_are_arbitrary=True)
+
+
+class _Record:
+    """The entries of a node or an edge. A key that repeats holds a list, which becomes text."""
+
+    def __init__(self, document: Document, line: int) -> None:
+        self._document, self._line, self._length = document, line, 0
+        self._tokens: dict[str, list[str]] = {}
+
+    def take(self, key: str, token: str, line: int) -> None:
+        limits = self._document.draft.context.limits
+        if key in self._tokens:
+            if key in ("id", "source", "target", "weight"):
+                raise InvalidInputError(f"Line {line} gives a second `{key}`; keep one.")
+            self._length += len(token)
+            limits.enforce("max_line_bytes", self._length, f"The length of a list in line {line}")
+        if token != _LIST_MARK:
+            self._tokens.setdefault(key, []).append(token)
+        limits.enforce("max_columns", len(self._tokens), "The number of attributes")
+
+    def add_as_node(self) -> None:
+        textual = (key for key, each in self._tokens.items() if each[1:] or each[0][0] == '"')
+        self._document.textual.update(textual)
+        values = self._values()
+        self._document.add_node(values.pop("id", None), values, self._line)
+
+    def add_as_edge(self) -> None:
+        values = self._values()
+        ends = values.pop("source", None), values.pop("target", None)
+        # Gephi gives each edge of a mixed graph its own direction.
+        one_way = is_directed(values.pop("directed", None), self._line)
+        self._document.add_edge(*ends, values, self._line, one_way)
+
+    def _values(self) -> dict[str, str]:
+        return {key: ", ".join(map(_unquoted, each)) for key, each in self._tokens.items()}
 
 
 def _entries(source: Source, context: Context) -> Iterator[tuple[int, str, str]]:
@@ -103,11 +132,4 @@ def _tokens(source: Source, context: Context) -> Iterator[tuple[int, str]]:
 
 
 def _unquoted(value: str) -> str:
-    return _ENTITY.sub(_character, value[1:-1]) if value[0] == '"' else value
-
-
-def _character(entity: re.Match[str]) -> str:
-    if not (entity[1] or entity[2]):
-        return html.entities.html5.get(entity[0][1:], entity[0])
-    code = int(entity[1]) if entity[1] else int(entity[2], 16)
-    return chr(code) if code <= 0x10FFFF else entity[0]
+    return unescaped(value[1:-1]) if value[0] == '"' else value

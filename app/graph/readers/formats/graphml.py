@@ -27,8 +27,10 @@ class _Handler(GraphHandler):
         self._key = ""
         self._data_depth = 0
         self._plain_data = False
+        self._parents: list[str] = []
 
     def start(self, name: str, attributes: dict[str, str], line: int) -> None:
+        self._parents.append(name)
         if self._data_depth:  # a drawing program's own elements
             self._data_depth, self._plain_data = self._data_depth + 1, False
         elif name == "data":
@@ -48,9 +50,11 @@ class _Handler(GraphHandler):
             raise InvalidInputError(f"Line {line} has a hyperedge; write it as plain edges.")
 
     def end(self, name: str, text: str) -> None:
+        self._parents.pop()
         if self._data_depth:
             self._data_depth -= 1
-            if self._plain_data:
+            # The data of a node's port or inner graph are not the node's.
+            if self._plain_data and self._parents[-1:] in (["node"], ["edge"]):
                 self.set_value(self._key, text)
             elif name in ("NodeLabel", "EdgeLabel") and text and self.open:
                 self.open[-1].values.setdefault("label", text)

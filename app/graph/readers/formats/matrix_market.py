@@ -18,7 +18,9 @@ from app.graph.readers.tables.grid import Grid
 from app.graph.readers.values.weights import WeightReader
 
 _BANNER = re.compile(r"\s*%+ ?MatrixMarket\b(.*)", re.IGNORECASE)
-_KINDS = re.compile(r"matrix coordinate (pattern|real|double|integer) (general|symmetric)")
+_KINDS = re.compile(
+    r"matrix coordinate (pattern|real|double|(?:unsigned-)?integer) (general|symmetric)"
+)
 _WHOLE = "^[0-9]{1,18}$"
 
 
@@ -75,6 +77,11 @@ def _read_size(grid: Grid, draft: Draft) -> tuple[int, int, int]:
             f"`5 5 8`, but it is {quoted(' '.join(cells))}."
         )
     height, width, entries = map(int, cells)
+    if draft.symmetric and height != width:
+        raise InvalidInputError(
+            f"The banner says symmetric, but line {grid.head[0].line} gives {height:,} rows and "
+            f"{width:,} columns; correct one of them."
+        )
     draft.context.limits.enforce("max_nodes", max(height, width), "The matrix's size")
     draft.context.limits.enforce("max_edges", entries, "The number of entries")
     return height, width, entries

@@ -4,6 +4,7 @@ import re
 
 from app.errors import InvalidInputError, quoted
 from app.graph.readers.documents.document import Document
+from app.graph.readers.documents.entities import unescaped
 from app.graph.readers.draft import Draft
 from app.graph.readers.files.source import Source
 from app.graph.readers.files.text import glimpse, numbered_lines
@@ -32,7 +33,7 @@ def read(source: Source, draft: Draft) -> None:
 def _split(text: str) -> list[str]:
     if '"' not in text:
         return text.split()
-    return [bare or inner.replace('\\"', '"') for inner, bare in _TOKEN.findall(text)]
+    return [bare or unescaped(inner.replace('\\"', '"')) for inner, bare in _TOKEN.findall(text)]
 
 
 class _Reader:

@@ -1,7 +1,8 @@
 """A Parquet file as a grid."""
 
+import json
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 
 import numpy as np
 import pyarrow as pa
@@ -20,6 +21,7 @@ from app.graph.readers.tables.grid import (
     first_true,
     head_of,
 )
+from app.graph.readers.values.vocabulary import PANDAS_INDEX
 
 _BATCH_BYTES = 2**26
 
@@ -37,6 +39,7 @@ class _ParquetGrid(Grid):
 
     def __init__(self, source: Source, context: Context, stack: ExitStack) -> None:
         self._limits = limits = context.limits
+        self._decimal_comma = context.options.decimal == "comma"
         self._id_columns: Sequence[int] = ()
         stream = source.seekable(stack)
         with _damage_explained():
@@ -56,9 +59,12 @@ class _ParquetGrid(Grid):
             self._file = pyarrow.parquet.ParquetFile(
                 stream, read_dictionary=self._fields, pre_buffer=False
             )
-        if nested := [name for name in schema.names if name not in self._fields]:
+            self._fields = [name for name in self._fields if not self._is_blob(schema.field(name))]
+        index = _pandas_index(metadata.metadata or {})
+        self._fields.sort(key=lambda name: name not in index)
+        if skipped := [name for name in schema.names if name not in self._fields]:
             context.note(
-                f"These columns hold lists or records, and were skipped: {listed(nested)}."
+                f"These columns hold lists, records or bytes, and were skipped: {listed(skipped)}."
             )
         self.names = [name.strip() for name in self._fields]
         every = range(len(self.names))
@@ -89,6 +95,17 @@ class _ParquetGrid(Grid):
                     yield rows.without(blank_rows(columns))
                     line += part.num_rows
 
+    def _is_blob(self, field: pa.Field) -> bool:
+        """Some writers do not mark their text as text, so only the values can tell."""
+        if field.type not in (pa.binary(), pa.large_binary()):
+            return False
+        batch = next(self._file.iter_batches(HEAD_ROWS, columns=[field.name]), None)
+        values = batch[0].dictionary if batch else pa.array([], pa.binary())
+        try:
+            return bool(pc.match_substring(values.cast(pa.large_string()), "\0").true_count)
+        except pa.ArrowInvalid:
+            return True
+
     def _text(self, values: pa.Array, column: int, first_line: int) -> pa.StringArray:
         if pa.types.is_dictionary(values.type):
             values = values.dictionary_decode()
@@ -98,12 +115,23 @@ class _ParquetGrid(Grid):
             spell = str if values.type == pa.uuid() else bytes.hex
             values = pa.array([value and spell(value) for value in values.to_pylist()], pa.string())
         texts = values.cast(pa.string()).fill_null("")
+        fractional = pa.types.is_floating(values.type) or pa.types.is_decimal(values.type)
+        if self._decimal_comma and fractional and column not in self._id_columns:
+            return pc.replace_substring(texts, ".", ",")
         if pa.types.is_primitive(values.type):
             return texts
         if (with_nul := pc.match_substring(texts, "\0")).true_count:
             row = first_line + first_true(with_nul)
             raise InvalidInputError(f"Row {row} holds a NUL byte; remove it.")
         return pc.utf8_trim_whitespace(texts)
+
+
+def _pandas_index(metadata: dict[bytes, bytes]) -> list[str]:
+    """The columns of a named index, which pandas shows first and stores last."""
+    with suppress(LookupError, RecursionError, TypeError, ValueError):
+        names = json.loads(metadata[b"pandas"])["index_columns"]
+        return [name for name in names if type(name) is str and not name.startswith(PANDAS_INDEX)]
+    return []
 
 
 def _text_bytes(values: pa.Array) -> tuple[int, int]:

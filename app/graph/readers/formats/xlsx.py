@@ -14,11 +14,14 @@ from app.graph.readers.context import Context
 from app.graph.readers.files.parts import choose_parts
 from app.graph.readers.files.source import Source
 from app.graph.readers.tables.grid import HEAD_ROWS, Grid, Row, Rows, batched, trimmed_row
+from app.graph.readers.values.numbers import LIKE_THOUSANDS
 from app.graph.readers.values.vocabulary import named_ends, names_id
 
 _MOST_ROWS = 2**20
 _EXACT_BELOW = 10**15
-_LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+_CONTROL_ESCAPE = re.compile(r"_x00(0[1-9A-F]|1[0-9A-F])_")
+# Libraries do not calculate. They save a formula with no value or with 0, and set this.
+_UNCALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 
 # It warns of every style and extension that it does not know.
 warnings.filterwarnings("ignore", module=r"openpyxl\.")
@@ -34,9 +37,12 @@ def open_grid(source: Source, context: Context, stack: ExitStack) -> Grid:
 
     stream = source.seekable(stack)
     with _damage_explained():
-        size = sum(entry.file_size for entry in zipfile.ZipFile(stream).infolist())
+        archive = zipfile.ZipFile(stream)
+        size = sum(entry.file_size for entry in archive.infolist())
         context.limits.enforce("max_workbook_bytes", size, "The workbook's unpacked size in bytes")
-        book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
+        parts = [name for name in archive.namelist() if name.endswith("workbook.xml")]
+        saved = not any(_UNCALCULATED.search(archive.read(name)) for name in parts[:1])
+        book = openpyxl.load_workbook(stream, read_only=True, data_only=saved, keep_links=False)
         stack.callback(book.close)
         wanted = context.options.sheet
         sheets = {
@@ -63,7 +69,9 @@ class _Sheet(Grid):
 
     def __init__(self, sheet: Any, context: Context) -> None:
         self._sheet, self._limits = sheet, context.limits
+        self._decimal_comma = context.options.decimal == "comma"
         self._id_columns: Sequence[int] = ()
+        self._wanted: Sequence[int] = ()
         sheet.reset_dimensions()  # the stated size is often wrong
         self.head = list(islice(self._rows_from(1), HEAD_ROWS))
 
@@ -71,6 +79,7 @@ class _Sheet(Grid):
         self._id_columns = columns
 
     def rows(self, first_line: int, width: int, wanted: Sequence[int]) -> Iterator[Rows]:
+        self._wanted = wanted
         return batched(self._rows_from(first_line), width, wanted, self.unit)
 
     def _rows_from(self, first_line: int) -> Iterator[Row]:
@@ -87,10 +96,17 @@ class _Sheet(Grid):
         value = cell.value
         if value is None:
             return ""
+        if cell.data_type == "f":
+            if column in self._wanted:
+                raise InvalidInputError(
+                    f"The formula in {cell.coordinate} has never been calculated; open the "
+                    "workbook in a spreadsheet and save it, or write values in place of formulas."
+                )
+            return "="
         if isinstance(value, str) and cell.data_type != "e":
             if len(value) > self._limits.max_line_bytes:
                 raise self._limits.refusal("max_line_bytes", f"The length of {cell.coordinate}")
-            return value
+            return _CONTROL_ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), value)
         if isinstance(value, bool):
             return str(value).upper()
         numeric = isinstance(value, int | float)
@@ -105,9 +121,12 @@ class _Sheet(Grid):
         if numeric and abs(value) < _EXACT_BELOW and value == int(value):
             padded = value >= 0 and not cell.number_format.strip("0")
             return str(int(value)).zfill(len(cell.number_format) if padded else 0)
+        if not numeric or column in self._id_columns:
+            return str(value)
+        if self._decimal_comma:
+            return str(value).replace(".", ",")
         # Beside text with decimal commas, 1.234 must not pass for a thousand.
-        doubtful = column not in self._id_columns and _LIKE_THOUSANDS.fullmatch(str(value))
-        return f"{value}0" if doubtful else str(value)
+        return f"{value}0" if LIKE_THOUSANDS.fullmatch(str(value)) else str(value)
 
 
 @contextmanager

@@ -13,10 +13,9 @@ from app.graph.readers.context import Context
 from app.graph.readers.logs.date_shapes import shape_of
 from app.graph.readers.logs.dates import Cell, DateReader
 from app.graph.readers.logs.options import DateOrder, LogOptions, TimeUnit
-from app.graph.readers.values.numbers import evident_mark, is_number, parse_numbers
+from app.graph.readers.values.numbers import LIKE_THOUSANDS, evident_mark, is_number, parse_numbers
 
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\d{4}|\d{6})?")
-_LIKE_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 # From 1973 to 2103 counted from 1970, and from 1968 to 2091 as spreadsheets count.
 _RANGES: dict[TimeUnit, tuple[float, float]] = {
     "seconds": (1e8, 4.2e9),
@@ -57,7 +56,7 @@ class TimeReader:
                 f"Times such as {quoted(sample[0])} were read as dates; set `time_unit` if they "
                 "are numbers."
             )
-        doubtful = next(filter(_LIKE_THOUSANDS.fullmatch, sample), None)
+        doubtful = next(filter(LIKE_THOUSANDS.fullmatch, sample), None)
         if doubtful and not self._mark:
             context.note(
                 f"The point in times such as {quoted(doubtful)} was read as a decimal point; set "

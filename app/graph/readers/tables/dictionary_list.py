@@ -13,13 +13,23 @@ from app.graph.readers.context import Context
 from app.graph.readers.files.source import Source
 from app.graph.readers.files.text import glimpse, line_pieces
 from app.graph.readers.tables.grid import HEAD_ROWS, Grid, Rows, first_true, head_of
+from app.graph.readers.values.vocabulary import WEIGHT, is_called
 
 _FIRST_EDGE = re.compile(
     r"\A(?:[ \t]*(?:[#%](?![^\n]*\}\n)[^\n]*)?\n)*+"
-    r"[^\n{\"]+?([ \t,;|])\{(?:\}|'[^\n]*\})[ \t]*(?:\n|\Z)"
+    r"[^\n{\"]+?([ \t,;|])\{(?:\}|u?'[^\n]*\})[ \t]*(?:\n|\Z)"
 )
-_KEY = re.compile(r"[{,] ?'(\w{1,100})': ")
+_KEY = re.compile(r"[{,] ?u?'(\w{1,100})': ")
 _COMMENT = r"^(|```.*|[#%]([ \t#%].*|.*[^}])?)$"
+
+
+def _part_of_value(depth: int) -> str:
+    """A string, a whole dictionary or another character, so that no key inside them is met."""
+    inner = rf"|\{{{_part_of_value(depth - 1)}*\}}" if depth else ""
+    return rf"""(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|[^'"{{}}]{inner})"""
+
+
+_EARLIER_ENTRIES = rf"^\{{(?:{_part_of_value(4)}*?,)?? ?"
 
 
 def recognises(source: Source) -> bool:
@@ -43,7 +53,10 @@ class DictionaryGrid(Grid):
         self.comments = re.findall(r"(?m)^[#%].*", first[0] if first else "")
         given = context.options.weight_column, context.options.label_column
         asked = [key for key in given if key and key.isidentifier() and key != "none"]
-        self._keys = list(dict.fromkeys(["weight", *_KEY.findall(beginning), *asked]))
+        keys = [*_KEY.findall(beginning), *asked]
+        # The first edges may have no weight where later ones do.
+        weighed = any(is_called(key, WEIGHT) for key in keys)
+        self._keys = list(dict.fromkeys(keys if weighed else ["weight", *keys]))
         context.limits.enforce("max_columns", len(self._keys), "The number of attributes")
         self.names = ["source", "target"]
         self.names += [f"'{key}'" if key in self.names else key for key in self._keys]
@@ -73,6 +86,6 @@ class DictionaryGrid(Grid):
         if column < 2:
             return pc.utf8_trim_whitespace(edges.field(column))
         key = self._keys[column - 2]
-        value = r"""(?:np\.\w+\()?(?P<value>'[^']*'|"[^"]*"|[^,})]*)"""
-        found = pc.extract_regex(edges.field(2), f"[{{,] ?'{key}': ?{value}")
+        value = r"""(?:np\.\w+\(|u\b)?(?P<value>'[^']*'|"[^"]*"|[^,})]*)"""
+        found = pc.extract_regex(edges.field(2), f"{_EARLIER_ENTRIES}u?'{key}': ?{value}")
         return pc.utf8_trim(pc.struct_field(found, 0).fill_null(""), "'\" ")

@@ -82,6 +82,7 @@ def _choose_ends(table: Table, given: dict[str, int], free: list[int]) -> tuple[
         )
     if source is None and target is None:
         refuse_other_shapes(table, candidates)
+        _note_possible_index(table, candidates)
         if table.names and twin_order(*(table.names[at] for at in candidates[:2])) < 0:
             candidates[:2] = candidates[1::-1]
     source = candidates.pop(0) if source is None else source
@@ -94,6 +95,15 @@ def _choose_ends(table: Table, given: dict[str, int], free: list[int]) -> tuple[
             + (", or `reverse=true` if the first follows the second." if follows else ".")
         )
     return source, target
+
+
+def _note_possible_index(table: Table, candidates: list[int]) -> None:
+    """With no header it cannot be told from a tree that lists each node's parent."""
+    if table.names is None and len(candidates) > 2 and table.sample[4:] and table.counts_rows(0):
+        table.context.note(
+            "Column 1 counts the rows, and was read as the edges' sources; if it is an index, set "
+            "`source_column=2` and `target_column=3`."
+        )
 
 
 def _note_header_as_ids(table: Table, ends: tuple[int, int]) -> None:

@@ -27,7 +27,10 @@ def read_edge_table(grid: Grid, draft: Draft) -> None:
     context = draft.context
     draft.unit, draft.node_grid = grid.unit, grid.node_table
     size = None
-    if grid.names is None and context.options.header is not False:
+    # Below `# source target`, as our own export begins, the first line is an edge.
+    headed = grid.commented_header and grid.commented_header.cells[:2] == ["source", "target"]
+    counts = context.options.header
+    if grid.names is None and (not headed if counts is None else counts):
         size = possible_size_line(grid.head)
     if size:
         below = grid.head[1:]

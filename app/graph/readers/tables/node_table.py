@@ -50,7 +50,8 @@ def read_node_table(grid: Grid, context: Context, draft: Draft) -> None:
     for name, texts in zip(attributes, columns, strict=True):
         if name in draft.attributes:
             context.note(f"Its column {quoted(name)} replaces the graph's attribute of that name.")
-        draft.attributes[name] = codes[kept], typed_column(name, texts.take(kept), context)
+        values = typed_column(name, texts.take(kept), context, context.options.decimal)
+        draft.attributes[name] = codes[kept], values
 
 
 def _choose_id_column(table: Table, in_graph: set[str]) -> int:

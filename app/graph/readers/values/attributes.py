@@ -6,6 +6,7 @@ import pyarrow.compute as pc
 
 from app.errors import InvalidInputError, quoted
 from app.graph.readers.context import Context
+from app.graph.readers.options import DecimalMark
 from app.graph.readers.tables.grid import HEAD_ROWS, first_true, is_empty
 from app.graph.readers.values.numbers import MISSING, evident_mark, is_number, parse_numbers
 
@@ -15,7 +16,10 @@ _FALSE = ("false", "no", "falsch", "faux", "falso")
 _CODE = r"^(0[0-9]+|[0-9]{16,})$"
 
 
-def typed_column(name: str, texts: pa.LargeStringArray, context: Context) -> pa.Array:
+def typed_column(
+    name: str, texts: pa.LargeStringArray, context: Context, decimal: DecimalMark | None
+) -> pa.Array:
+    """`decimal` is the mark that the user gave, if it applies to these texts."""
     lowered = pc.utf8_lower(texts)
     missing = pc.is_in(lowered, pa.array(MISSING))
     known = missing.false_count
@@ -23,13 +27,13 @@ def typed_column(name: str, texts: pa.LargeStringArray, context: Context) -> pa.
         return pc.if_else(missing, None, pc.is_in(lowered, pa.array(_TRUE)))
     if known and not pc.match_substring_regex(texts, _CODE).true_count:
         marked = texts.filter(pc.match_substring_regex(texts, "[.,]"))[:HEAD_ROWS].to_pylist()
-        mark = context.options.decimal or evident_mark(marked)
+        mark = decimal or evident_mark(marked)
         if mark is None and context.resolved.get("decimal") == "comma":
             mark = "comma"
         numbers = parse_numbers(texts, mark)
         failed = pc.and_not(pa.array(np.isnan(numbers)), missing)
         if not failed.true_count:
-            if mark == "comma" and marked and not context.options.decimal:
+            if mark == "comma" and marked and not decimal:
                 context.note(f"{quoted(name)} was read with a decimal comma; see `decimal`.")
             return pa.array(numbers, mask=np.isnan(numbers))
         odd = texts[first_true(failed)].as_py()

@@ -14,6 +14,9 @@ from app.graph.readers.options import DecimalMark
 MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "-", "\\n")
 """What stands for no value in a column of numbers, in lower case."""
 
+LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+"""A number whose point may as well group thousands."""
+
 _SPACES = " \u00a0\u202f'’"
 
 
@@ -62,6 +65,11 @@ def evident_mark(texts: Iterable[str]) -> DecimalMark | None:
         if bool(_WITH_POINT.match(text)) != bool(_WITH_COMMA.match(text)):
             return "point" if _WITH_POINT.match(text) else "comma"
     return None
+
+
+def document_mark(texts: pa.StringArray, given: DecimalMark | None) -> DecimalMark | None:
+    """Where the format prescribes a point, `decimal` may be meant for the node table alone."""
+    return given if given and pc.match_substring(texts, ",").true_count else None
 
 
 def parse_numbers(texts: pa.StringArray, mark: DecimalMark | None) -> Floats:

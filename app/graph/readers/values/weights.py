@@ -8,14 +8,15 @@ from app.errors import InvalidInputError, quoted
 from app.graph.readers.context import Context, counted
 from app.graph.readers.options import DecimalMark
 from app.graph.readers.tables.grid import first_true, is_empty
-from app.graph.readers.values.numbers import evident_mark, is_number, parse_numbers
+from app.graph.readers.values.numbers import document_mark, evident_mark, is_number, parse_numbers
 
 
 class WeightReader:
     def __init__(self, context: Context, unit: str, sample: list[str] | None = None) -> None:
-        """Without a `sample` to tell the decimal mark from, it is the point."""
+        """`sample` shows a table's decimal mark. The other formats give none."""
         self._context, self._unit = context, unit
         self._missing = self._first_missing = 0
+        self._in_table = sample is not None
         self._mark: DecimalMark | None = context.options.decimal
         if self._mark is None and sample is not None:
             self._mark = evident_mark(sample)
@@ -30,7 +31,8 @@ class WeightReader:
                 )
 
     def read(self, texts: pa.StringArray, lines: Integers) -> Floats:
-        weights = parse_numbers(texts, self._mark)
+        mark = self._mark if self._in_table else document_mark(texts, self._mark)
+        weights = parse_numbers(texts, mark)
         if not np.isnan(weights).any():
             return weights
         empty = is_empty(texts)
