@@ -15,6 +15,7 @@ from app.graph.readers.options import NO_OPTIONS, NONE, ReadOptions
 from app.graph.readers.tables.delimited import DelimitedGrid
 from app.graph.readers.tables.edge_table import read_edge_table
 from app.graph.readers.tables.node_table import read_node_table
+from app.graph.readers.values.vocabulary import names_id
 
 _NODE_TABLE = "Node table: "
 _NAMING_OPTIONS = (
@@ -62,7 +63,8 @@ def _add_node_table(table: Path | Source | None, draft: Draft, stack: ExitStack)
         ReadOptions(decimal=given.decimal, comments=given.comments),
         draft.context.limits,
         given.encoding,
-        wants_nodes=True,
+        wanted="nodes",
+        is_header=names_id,
     )
     try:
         if isinstance(table, Path):

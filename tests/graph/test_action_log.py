@@ -172,6 +172,7 @@ def test_a_workbook_and_parquet_bring_typed_times(read, tmp_path):
     book = openpyxl.Workbook()
     for row in (list(columns), *zip(*columns.values(), strict=True)):
         book.active.append(row)
+    book.create_sheet("Read me", 0).append(["Exported on Monday"])
     book.save(tmp_path / "log")
     assert_is_the_example(read(None))
     columns["when"] = pa.array(moments, pa.timestamp("ns", "Asia/Tokyo"))

@@ -312,6 +312,8 @@ def test_typed_cells_give_the_ids_that_text_gives(read):
     text = read("source,target\n1,20\n123456789012345,1\n").whole
     rows = [("source", "target"), (1, 20.0), (123456789012345, 1.0)]
     assert read(workbook(Sheet=rows)).whole == read(parquet(rows)).whole == text
+    scaled = pa.array([0, 20]).cast(pa.decimal128(38, 10))
+    assert read(parquet(source=scaled, target=[20, 0])).names == ["0", "20"]
     long = parquet(source=pa.array([2**63 + 1], pa.uint64()), target=["a"], weight=[0.1])
     assert read(long).arcs == {(str(2**63 + 1), "a"): 0.1}
 
@@ -340,6 +342,12 @@ def test_parquet_as_pandas_writes_it(read):
     found = read(file.getvalue())
     assert found.arcs == {("a", "b"): 1}
     assert "skipped: 'shape'" in found.notes
+
+
+def test_parquets_checksums_are_verified(refusal):
+    file, table = io.BytesIO(), pa.table({"source": ["ann"], "target": ["bob"]})
+    pq.write_table(table, file, compression="none", write_page_checksum=True)
+    assert "damaged" in refusal(file.getvalue().replace(b"bob", b"rob"))
 
 
 def test_the_first_edge_of_an_export_is_no_size_line(read):

@@ -1,11 +1,13 @@
 """What every stage of reading one file shares: the options, the limits and the guesses made."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 from app.errors import quoted
 from app.graph.limits import GraphLimits
 from app.graph.readers.options import ReadOptions
+from app.graph.readers.values.vocabulary import named_ends
 
 
 @dataclass
@@ -14,10 +16,10 @@ class Context:
     limits: GraphLimits
     fallback_encoding: str | None = None
     """For text that is not UTF-8, when `options` names no encoding."""
-    wants_nodes: bool = False
-    """Whether, of several files or sheets, the node table is the one to read."""
-    wants_log: bool = False
-    """Whether it is an action log."""
+    wanted: Literal["edges", "nodes", "log"] = "edges"
+    """What the file is read for, which decides among an archive's files or a workbook's sheets."""
+    is_header: Callable[[Sequence[str]], object] = named_ends
+    """True of a row that heads such a table."""
     notes: list[str] = field(default_factory=list)
     resolved: dict[str, object] = field(default_factory=dict)
     """The value that was settled on for each option."""

@@ -39,8 +39,8 @@ def choose_parts(
     if len(names) == 1:
         return names[0], None
     stems = {name: PurePosixPath(name).name for name in names}
-    if context.wants_log:
-        if len(logs := [name for name in names if _LOG_PART.search(stems[name])]) != 1:
+    if context.wanted == "log":
+        if len(logs := [name for name in names if _LOG_PART.search(stems[name])] or likely) != 1:
             raise InvalidInputError(
                 f"The file holds {listed(names)}; say which has the log with `{option}`.",
                 field=option,
@@ -49,7 +49,7 @@ def choose_parts(
         return logs[0], None
     edges = [name for name in names if _EDGE_PART.search(stems[name])]
     nodes = [name for name in names if name not in edges and _NODE_PART.search(stems[name])]
-    if context.wants_nodes:
+    if context.wanted == "nodes":
         if len(found := nodes or likely) != 1:
             raise InvalidInputError(f"The file holds {listed(names)}; call one of them `nodes`.")
         context.note(f"Of {listed(names)}, it was read from {quoted(found[0])}.")

@@ -57,7 +57,10 @@ class _ParquetGrid(Grid):
                 )
             # As dictionaries, so that one long value repeated a million times is not unpacked.
             self._file = pyarrow.parquet.ParquetFile(
-                stream, read_dictionary=self._fields, pre_buffer=False
+                stream,
+                read_dictionary=self._fields,
+                pre_buffer=False,
+                page_checksum_verification=True,
             )
             self._fields = [name for name in self._fields if not self._is_blob(schema.field(name))]
         index = _pandas_index(metadata.metadata or {})
@@ -115,6 +118,9 @@ class _ParquetGrid(Grid):
             spell = str if values.type == pa.uuid() else bytes.hex
             values = pa.array([value and spell(value) for value in values.to_pylist()], pa.string())
         texts = values.cast(pa.string()).fill_null("")
+        if pa.types.is_decimal(values.type) and column in self._id_columns:
+            # Databases export whole numbers with a scale, which Arrow spells 7.00 or 0E-10.
+            return pc.replace_substring_regex(texts, r"^(0)E-\d+$|\.0+$", r"\1")
         fractional = pa.types.is_floating(values.type) or pa.types.is_decimal(values.type)
         if self._decimal_comma and fractional and column not in self._id_columns:
             return pc.replace_substring(texts, ".", ",")

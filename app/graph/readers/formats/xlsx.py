@@ -15,7 +15,6 @@ from app.graph.readers.files.parts import choose_parts
 from app.graph.readers.files.source import Source
 from app.graph.readers.tables.grid import HEAD_ROWS, Grid, Row, Rows, batched, trimmed_row
 from app.graph.readers.values.numbers import LIKE_THOUSANDS
-from app.graph.readers.values.vocabulary import named_ends, names_id
 
 _MOST_ROWS = 2**20
 _EXACT_BELOW = 10**15
@@ -51,11 +50,10 @@ def open_grid(source: Source, context: Context, stack: ExitStack) -> Grid:
             if sheet.title == wanted or (wanted is None and sheet.sheet_state == "visible")
         }
     names = book.sheetnames if wanted else [name for name in sheets if sheets[name].head]
-    is_header = names_id if context.wants_nodes else named_ends
     headed = [
         name
         for name, sheet in sheets.items()
-        if any(is_header(row.cells) for row in sheet.head[:30])
+        if any(context.is_header(row.cells) for row in sheet.head[:30])
     ]
     edges, nodes = choose_parts(names, wanted, "sheet", context, headed)
     if edges not in sheets:

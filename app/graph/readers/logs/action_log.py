@@ -44,9 +44,9 @@ def read_action_log(
     limits: GraphLimits = DEFAULT_LIMITS,
 ) -> ActionLog:
     """Bad input raises a `CascadenceError`."""
-    context = Context(options.table_options(), limits, wants_log=True)
+    is_header = partial(is_log_header, options=options)
+    context = Context(options.table_options(), limits, wanted="log", is_header=is_header)
     with unpacked(path, context) as source, open_table(source, context) as grid:
-        is_header = partial(is_log_header, options=options)
         table = find_table(grid, context, is_header, lambda cells: any(map(is_time, cells)))
         if not table.sample:
             raise InvalidInputError("The log has no rows; send one action a row: node, item, time.")

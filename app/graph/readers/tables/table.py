@@ -150,7 +150,7 @@ def find_table(
             taken, other = ("column names", "false") if headed else ("data", "true")
             way_out = (
                 "begin with a header that has `id`"
-                if context.wants_nodes
+                if context.wanted == "nodes"
                 else f"set `header={other}`"
             )
             context.note(
