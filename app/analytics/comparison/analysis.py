@@ -12,9 +12,9 @@ from pydantic import Field, field_validator, model_validator
 
 from app.analytics.base import Cost, Outcome
 from app.analytics.cascades.cost import cascades_cost, expected_size
-from app.analytics.cascades.process import CascadeAnalysis
+from app.analytics.cascades.process import CascadeAnalysis, Process
 from app.analytics.cascades.sizes import Spread
-from app.analytics.comparison.paired import Prefixes, simulate_paired
+from app.analytics.comparison.paired import Differences, Prefixes, simulate_paired
 from app.analytics.fields import MAX_LISTED_NODES, MAX_SAMPLES
 from app.analytics.run import Run
 from app.analytics.seeds.analysis import SeedsAnalysis
@@ -139,19 +139,22 @@ class ComparisonAnalysis(CascadeAnalysis):
         ]
         choices = list(map(self._prefixes, self.methods, answers))
         paired = simulate_paired(run.part(_CHOOSING_SHARE, 1), process, choices, self.samples)
+        entries = list(self._entries(graph, process, answers, paired))
+        return Outcome(ComparisonResult(entries=entries, samples=self.samples))
+
+    def _entries(
+        self, graph: Graph, process: Process, answers: list[list[_Timed]], paired: Differences
+    ) -> Iterator[ComparisonEntry]:
         leaders, total = paired.means[:, :, -1].argmax(axis=1), process.total_benefit(graph)
-        entries = []
         for index, label in enumerate(_labels(self.methods)):
             for row, (choice, seconds) in enumerate(answers[index]):
-                gap = paired.between(row, leaders[row], index)
+                sizes, gap = paired.between(row, index), paired.between(row, leaders[row], index)
                 behind = max(gap.mean, 0)
-                entry = ComparisonEntry(
+                yield ComparisonEntry(
                     method=label,
                     method_index=index,
                     k=self.k[row],
-                    spread=paired.between(row, index).normal_interval(
-                        process.worth(choice.seeds), total
-                    ),
+                    spread=sizes.normal_interval(process.worth(choice.seeds), total),
                     best=behind == 0,
                     behind_best=Shortfall(
                         mean=behind, lower=behind - gap.margin, upper=behind + gap.margin
@@ -160,8 +163,6 @@ class ComparisonAnalysis(CascadeAnalysis):
                     seeds=graph.names.take(choice.seeds).to_pylist(),
                     guarantee=choice.guarantee,
                 )
-                entries.append(entry)
-        return Outcome(ComparisonResult(entries=entries, samples=self.samples))
 
     def _largest(self) -> SeedsAnalysis:
         shared = {name: getattr(self, name) for name in CascadeAnalysis.model_fields}

@@ -53,7 +53,7 @@ def gather_block(
     offsets, sources, _ = graph.incoming
     arc_offsets, prior = offsets[first : last + 1], fit or Fit(0.0, 0.0)
     return Evidence(
-        *_gather(arc_offsets, sources, first, *histories, window, fit is not None, *prior)
+        *_gather(arc_offsets, sources, first, histories, window, fit is not None, prior)
     )
 
 
@@ -62,72 +62,98 @@ def _gather(
     arc_offsets: Integers,
     sources: Nodes,
     first_target: int,
-    offsets: Integers,
-    items: Words,
-    times: Floats,
-    item_bound: int,
+    histories: Histories,
     window: float,
     fitting: bool,
-    prior_successes: float,
-    prior_failures: float,
+    prior: Fit,
 ) -> tuple[Words, Words, Words, Floats, int, int, int]:
-    base, count = arc_offsets[0], arc_offsets[-1] - arc_offsets[0]
+    base, count, bound = arc_offsets[0], arc_offsets[-1] - arc_offsets[0], histories.item_bound
     passed_on, shared = np.zeros(count, np.uint32), np.zeros(count, np.uint32)
     chances, credit = np.zeros(count, np.uint32), np.zeros(count)
-    marks, places = np.zeros(item_bound // 8 + 1, np.uint8), np.empty(item_bound, np.uint32)
+    scratch = np.zeros(bound // 8 + 1, np.uint8), np.empty(bound, np.uint32)
     explained = ties = unsettled = 0
     for row in range(arc_offsets.size - 1):
-        low, high = arc_offsets[row] - base, arc_offsets[row + 1] - base
-        start, stop = offsets[first_target + row], offsets[first_target + row + 1]
-        own_items, own_times, room = items[start:stop], times[start:stop], 0
-        for arc in range(low, high):
-            source = sources[base + arc]
-            chances[arc] = offsets[source + 1] - offsets[source]
-            room += min(offsets[source + 1] - offsets[source], own_items.size)
+        target, low, high = first_target + row, arc_offsets[row] - base, arc_offsets[row + 1] - base
+        neighbors = sources[base + low : base + high]
+        room = _count_actions(histories.offsets, target, neighbors, chances[low:high])
         if not room:
             continue
-        for place in range(own_items.size):
-            marks[own_items[place] >> 3] |= 1 << (own_items[place] & 7)
-            places[own_items[place]] = place
-        # Arc after arc, the actions of v that it may have caused.
-        effects, filled = np.empty(room + 1, np.uint32), 0
-        matches = np.empty(own_items.size + 1, np.uint32)
-        cause_counts = np.zeros(own_items.size, np.uint32)
-        for arc in range(low, high):
-            start, stop = offsets[sources[base + arc]], offsets[sources[base + arc] + 1]
-            their_items, their_times = items[start:stop], times[start:stop]
-            found = _find_shared(their_items, own_items, marks, matches)
-            before, too_late = filled, 0
-            for match in matches[:found]:
-                place = places[their_items[match]]
-                delay = own_times[place] - their_times[match]
-                possible = (delay > 0) & (delay <= window)
-                effects[unsigned(filled)] = place
-                filled += possible
-                cause_counts[place] += possible
-                too_late += delay <= 0
-                ties += delay == 0
-            shared[arc], passed_on[arc] = found, filled - before
-            chances[arc] -= too_late
-        for place in range(own_items.size):
-            marks[own_items[place] >> 3] = 0
-            explained += cause_counts[place] > 0
-        filled = 0
-        for arc in range(low, high):
-            for place in effects[filled : filled + passed_on[arc]]:
-                credit[arc] += 1 / cause_counts[place]
-            filled += passed_on[arc]
-        if fitting and filled:
+        passed, tried, earned = passed_on[low:high], chances[low:high], credit[low:high]
+        counts = passed, shared[low:high], tried
+        effects, causes, tied = _find_effects(
+            histories, target, neighbors, window, room, scratch, counts
+        )
+        ties += tied
+        explained += _share_equally(effects, causes, passed, earned)
+        if fitting and effects.size:
             unsettled += not maximise_likelihood(
-                effects,
-                cause_counts,
-                passed_on[low:high],
-                chances[low:high],
-                prior_successes,
-                prior_failures,
-                credit[low:high],
+                effects, causes, passed, tried, prior.successes, prior.failures, earned
             )
     return passed_on, shared, chances, credit, explained, ties, unsettled
+
+
+@inline
+def _count_actions(offsets: Integers, target: int, neighbors: Nodes, actions: Words) -> int:
+    """Note each neighbour's `actions`, and give the most that they could all pass on."""
+    room = 0
+    for arc in range(neighbors.size):
+        count = actions[arc] = offsets[neighbors[arc] + 1] - offsets[neighbors[arc]]
+        room += min(count, offsets[target + 1] - offsets[target])
+    return room
+
+
+@inline
+def _find_effects(
+    histories: Histories,
+    target: int,
+    neighbors: Nodes,
+    window: float,
+    room: int,
+    scratch: tuple[Bytes, Words],
+    counts: tuple[Words, Words, Words],
+) -> tuple[Words, Words, int]:
+    """Arc after arc, the actions that it may have caused; each action's causes; and the ties."""
+    (offsets, items, times, _), (marks, places) = histories, scratch
+    passed_on, shared, chances = counts
+    start, stop = offsets[target], offsets[target + 1]
+    own_items, own_times = items[start:stop], times[start:stop]
+    for place in range(own_items.size):
+        marks[own_items[place] >> 3] |= 1 << (own_items[place] & 7)
+        places[own_items[place]] = place
+    effects, matches = np.empty(room + 1, np.uint32), np.empty(own_items.size + 1, np.uint32)
+    cause_counts, filled, ties = np.zeros(own_items.size, np.uint32), 0, 0
+    for arc in range(neighbors.size):
+        start, stop = offsets[neighbors[arc]], offsets[neighbors[arc] + 1]
+        their_items, their_times = items[start:stop], times[start:stop]
+        found = _find_shared(their_items, own_items, marks, matches)
+        before, too_late = filled, 0
+        for match in matches[:found]:
+            place = places[their_items[match]]
+            delay = own_times[place] - their_times[match]
+            possible = (delay > 0) & (delay <= window)
+            effects[unsigned(filled)] = place
+            filled += possible
+            cause_counts[place] += possible
+            too_late += delay <= 0
+            ties += delay == 0
+        shared[arc], passed_on[arc] = found, filled - before
+        chances[arc] -= too_late
+    for item in own_items:
+        marks[item >> 3] = 0
+    return effects[:filled], cause_counts, ties
+
+
+@inline
+def _share_equally(effects: Words, cause_counts: Words, passed_on: Words, credit: Floats) -> int:
+    """Credit each action to its possible causes, and give how many actions have any."""
+    filled = explained = 0
+    for arc in range(credit.size):
+        for action in effects[filled : filled + passed_on[arc]]:
+            credit[arc] += 1 / cause_counts[action]
+        filled += passed_on[arc]
+    for count in cause_counts:
+        explained += count > 0
+    return explained
 
 
 @inline

@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 from app.arrays import Floats, Integers, Words
-from app.jit import kernel, unsigned
+from app.jit import inline, kernel, unsigned
 
 TOLERANCE = 1e-5
 MOST_ROUNDS = 500
@@ -33,19 +33,10 @@ def maximise_likelihood(
     credit: Floats,
 ) -> bool:
     """Turn equal credit into expected credit, in place. False if it has not settled."""
-    cursors, starts = (
-        np.empty(cause_counts.size, np.int64),
-        np.zeros(cause_counts.size + 1, np.int64),
-    )
-    contested = 0
-    for action in range(cause_counts.size):
-        if cause_counts[action] > 1:
-            cursors[action] = starts[contested]
-            starts[contested + 1] = starts[contested] + cause_counts[action]
-            contested += 1
-    if not contested:
+    starts, cursors = _contests(cause_counts)
+    if starts.size == 1:
         return True
-    causes, arcs = np.empty(starts[contested], np.uint32), np.empty(credit.size, np.int64)
+    causes, arcs = np.empty(starts[-1], np.uint32), np.empty(credit.size, np.int64)
     # For each arc in a contest: its sure successes, its failures, its trials and its probability.
     tallies, estimate = np.empty((credit.size, 3)), np.empty(credit.size)
     count = filled = 0
@@ -65,10 +56,23 @@ def maximise_likelihood(
             tallies[count, 2] = chances[arc] + prior_successes + prior_failures
             estimate[count] = (credit[arc] + prior_successes) / tallies[count, 2]
             count += 1
-    settled = _iterate(starts[: contested + 1], causes, tallies, estimate[:count])
+    settled = _iterate(starts, causes, tallies, estimate[:count])
     for at in range(count):
         credit[arcs[at]] = max(estimate[at] * tallies[at, 2] - prior_successes, 0.0)
     return settled
+
+
+@inline
+def _contests(cause_counts: Words) -> tuple[Integers, Integers]:
+    """Rows for the causes of the contested actions, and where each such action's row starts."""
+    starts = np.zeros(cause_counts.size + 1, np.int64)
+    cursors, contested = np.empty(cause_counts.size, np.int64), 0
+    for action in range(cause_counts.size):
+        if cause_counts[action] > 1:
+            cursors[action] = starts[contested]
+            starts[contested + 1] = starts[contested] + cause_counts[action]
+            contested += 1
+    return starts[: contested + 1], cursors
 
 
 @kernel

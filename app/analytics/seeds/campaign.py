@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.analytics.cascades.process import NO_NODES, Process
-from app.arrays import Floats, Nodes, frozen
-from app.graph.model import Graph
+from app.arrays import Floats, Nodes
 
 # Costs of 0.1 and 0.2 must fit a budget of 0.3.
 BUDGET_SLACK = 1 + 1e-9
@@ -24,13 +23,6 @@ class Campaign:
     budget: float | None = None
     target: float | None = None
     """The spread that `coverage` asks for."""
-
-    @classmethod
-    def plain(cls, graph: Graph, process: Process, k: int) -> "Campaign":
-        """Any k nodes that are not blocked."""
-        costs = np.ones(graph.node_count)
-        costs[process.blocked] = np.inf
-        return cls(process, NO_NODES, frozen(costs), k)
 
     @property
     def eligible(self) -> Nodes:

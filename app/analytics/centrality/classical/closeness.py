@@ -22,7 +22,7 @@ from app.analytics.centrality.search_cost import arcs_per_search, cache_penalty
 from app.analytics.centrality.tallies import Workload, tally
 from app.analytics.run import Run
 from app.analytics.sweeps import row
-from app.arrays import Floats, Integers, Nodes
+from app.arrays import Floats, Integers, LongWords, Nodes
 from app.graph.model import Graph
 from app.jit import inline, kernel
 
@@ -87,14 +87,7 @@ def _search_backwards(offsets: Integers, neighbors: Nodes, block: int, blocks: i
         hops = 0
         while width:
             hops += 1
-            touched_count = np.uint64(0)
-            for place in range(width):
-                prefetch_rows(offsets, neighbors, frontier, 0, place, width)
-                searches = lanes[place]
-                for arc in row(offsets, frontier[place]):
-                    node = touched[touched_count] = neighbors[arc]
-                    touched_count += np.uint64(arriving[node] == 0)
-                    arriving[node] |= searches
+            touched_count = _push(offsets, neighbors, frontier, lanes, width, arriving, touched)
             width = 0
             for node in touched[:touched_count]:
                 fresh = arriving[node] & ~seen[node]
@@ -112,6 +105,28 @@ def _search_backwards(offsets: Integers, neighbors: Nodes, block: int, blocks: i
         for node in visited[:visited_count]:
             seen[node] = 0
     return sums
+
+
+@inline
+def _push(
+    offsets: Integers,
+    neighbors: Nodes,
+    frontier: Nodes,
+    lanes: LongWords,
+    width: int,
+    arriving: LongWords,
+    touched: Nodes,
+) -> np.uint64:
+    """Send the frontier's searches over its arcs, and give how many nodes they `touched`."""
+    count = np.uint64(0)
+    for place in range(width):
+        prefetch_rows(offsets, neighbors, frontier, 0, place, width)
+        searches = lanes[place]
+        for arc in row(offsets, frontier[place]):
+            node = touched[count] = neighbors[arc]
+            count += np.uint64(arriving[node] == 0)
+            arriving[node] |= searches
+    return count
 
 
 @inline
