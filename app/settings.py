@@ -1,9 +1,12 @@
 """The service's settings. Each is read from CASCADENCE_ and its name in capitals."""
 
+import difflib
+import json
 import os
 import re
 from pathlib import Path
 from typing import Annotated, Literal, Self
+from urllib.parse import quote
 
 import platformdirs
 from pydantic import (
@@ -12,7 +15,6 @@ from pydantic import (
     ByteSize,
     Field,
     IPvAnyNetwork,
-    PositiveFloat,
     PositiveInt,
     TypeAdapter,
     field_validator,
@@ -20,6 +22,7 @@ from pydantic import (
 )
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from app import urls
 from app.analytics.blocks import available_cores
 from app.graph.limits import GraphLimits
 
@@ -48,24 +51,38 @@ def _split_at_commas(given: object) -> object:
     return given.replace(",", " ").split() if isinstance(given, str) else given
 
 
+def _from_json(given: object) -> object:
+    try:
+        return json.loads(given) if isinstance(given, str) else given
+    except ValueError:
+        raise ValueError('it must be JSON, such as {"spark.cores.max": 8}') from None
+
+
 _WITH_COMMAS = BeforeValidator(_split_at_commas)
+_ANY_CASE = BeforeValidator(str.lower)
+
+_Duration = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+_Size = Annotated[ByteSize, Field(gt=0)]
 
 
 class Settings(BaseSettings, GraphLimits):
-    """docs/deployment.md, operations.md and spark.md describe each of these."""
+    """docs/deployment.md and spark.md describe each of these."""
 
-    model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
+    # A secret that was made from a file often ends in a line break.
+    model_config = SettingsConfigDict(
+        env_prefix=PREFIX, env_ignore_empty=True, str_strip_whitespace=True, frozen=True
+    )
 
     data_dir: Annotated[Path, AfterValidator(lambda path: path.expanduser().resolve())] = Field(
         default_factory=lambda: platformdirs.user_data_path("cascadence")
     )
-    database_url: str | None = Field(None, repr=False)
-    broker_url: str | None = Field(None, repr=False)
-    storage_url: str | None = Field(None, repr=False)
-    log_level: Literal["debug", "info", "warning", "error"] = "info"
-    log_format: Literal["json", "text"] | None = None
+    database_url: Annotated[str, AfterValidator(urls.database_url)] | None = Field(None, repr=False)
+    broker_url: Annotated[str, AfterValidator(urls.broker_url)] | None = Field(None, repr=False)
+    storage_url: Annotated[str, AfterValidator(urls.storage_url)] | None = None
+    log_level: Annotated[Literal["debug", "info", "warning", "error"], _ANY_CASE] = "info"
+    log_format: Annotated[Literal["json", "text"], _ANY_CASE] | None = None
     metrics_port: int | None = Field(None, ge=1, le=65535)
-    retention_days: float | None = Field(None, gt=0, allow_inf_nan=False)
+    retention_days: _Duration | None = None
     warm_up: bool = True
 
     bootstrap_key: str | None = Field(None, repr=False)
@@ -81,26 +98,28 @@ class Settings(BaseSettings, GraphLimits):
     threads: PositiveInt = Field(default_factory=available_cores)
     light_slots: PositiveInt = 3
     heavy_slots: PositiveInt = 2
-    heavy_job_seconds: PositiveFloat = 10
-    lease_seconds: float = Field(20, ge=1)
+    heavy_above_seconds: _Duration = 10
+    lease_seconds: float = Field(20, ge=1, le=86_400)
     open_graphs: PositiveInt = 8
     cache_bytes: ByteSize = ByteSize(20 * _GIB)
 
     spark_master: str | None = None
-    spark_conf: dict[str, str | int | float | bool] = Field({}, repr=False)
-    spark_wait_seconds: PositiveFloat = 50
+    spark_conf: Annotated[
+        dict[str, str | int | float | bool], NoDecode, BeforeValidator(_from_json)
+    ] = Field({}, repr=False)
+    spark_wait_seconds: _Duration = 50
     partition_arcs: PositiveInt = 2**21
     partition_above_bytes: ByteSize = ByteSize(2 * _GIB)
     max_partitioned_edges: PositiveInt = 20_000_000_000
 
-    max_upload_bytes: ByteSize = ByteSize(8 * _GIB)
-    max_request_bytes: ByteSize = ByteSize(32 * 2**20)
-    max_job_seconds: PositiveFloat = 6 * 3600
-    max_job_memory_bytes: ByteSize = Field(default_factory=_most_of_the_memory)
+    max_upload_bytes: _Size = ByteSize(8 * _GIB)
+    max_request_bytes: _Size = ByteSize(32 * 2**20)
+    max_job_seconds: _Duration = 6 * 3600
+    max_job_memory_bytes: _Size = Field(default_factory=_most_of_the_memory)
     max_requests_per_minute: PositiveInt = 60_000
     max_queued_jobs: PositiveInt = 10_000
     max_running_jobs: PositiveInt | None = None
-    max_workspace_bytes: ByteSize = ByteSize(1024 * _GIB)
+    max_workspace_bytes: _Size = ByteSize(1024 * _GIB)
 
     @field_validator(
         *(name for name in GraphLimits.model_fields if name.endswith("_bytes")), mode="before"
@@ -109,26 +128,10 @@ class Settings(BaseSettings, GraphLimits):
     def _may_have_a_unit(cls, size: object) -> int:
         return int(TypeAdapter(ByteSize).validate_python(size))
 
-    @field_validator("database_url")
-    @classmethod
-    def _is_a_known_database(cls, url: str | None) -> str | None:
-        known = ("postgres://", "postgresql://", "postgresql+psycopg://", "sqlite:///")
-        if url is not None and not url.startswith(known):
-            raise ValueError("it must start with postgresql:// or sqlite:///")
-        return url
-
-    @field_validator("broker_url")
-    @classmethod
-    def _is_redis(cls, url: str | None) -> str | None:
-        if url is not None and not url.startswith(("redis://", "rediss://")):
-            raise ValueError("it must start with redis:// or rediss://")
-        return url
-
     @field_validator("bootstrap_key")
     @classmethod
     def _is_hard_to_guess(cls, key: str | None) -> str | None:
-        # A secret that was made from a file often ends in a line break.
-        if key is not None and not re.fullmatch("[!-~]{32,}", key := key.strip()):
+        if key is not None and not re.fullmatch("[!-~]{32,}", key):
             raise ValueError("it needs 32 characters or more, as from `openssl rand -hex 32`")
         return key
 
@@ -170,7 +173,7 @@ class Settings(BaseSettings, GraphLimits):
 
     @property
     def database_address(self) -> str:
-        return self.database_url or f"sqlite:///{self.data_dir / 'cascadence.db'}"
+        return self.database_url or f"sqlite:///{quote(str(self.data_dir))}/cascadence.db"
 
     @property
     def storage_address(self) -> str:
@@ -183,3 +186,15 @@ class Settings(BaseSettings, GraphLimits):
     def slots(self, queue: str) -> int:
         """How much of a queue's work one worker runs at a time."""
         return {"light": self.light_slots, "heavy": self.heavy_slots, "spark": 1}[queue]
+
+
+def misspelt_settings() -> dict[str, str]:
+    """Variables of the environment that are no setting but look like one, each with that one."""
+    known = [name.upper() for name in Settings.model_fields]
+    given = (name.removeprefix(PREFIX) for name in os.environ if name.startswith(PREFIX))
+    return {
+        PREFIX + name: PREFIX + meant
+        for name in given
+        if name.upper() not in known
+        for meant in difflib.get_close_matches(name.upper(), known, n=1, cutoff=0.75)
+    }

@@ -5,7 +5,6 @@ until there is none, so a doubled message finds nothing, and the next message ma
 one. Each slot is a process: work that kills it harms no other.
 """
 
-import logging
 import os
 import socket
 import sys
@@ -13,25 +12,22 @@ import tempfile
 import threading
 import time
 import uuid
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
 from celery import signals
 
 from app.logs import configure_logging
 from app.settings import Settings
-from app.store.doorbell import TASK_NAME, celery_application
-from app.store.errors import OUTAGES
-from app.store.scratch import locked
+from app.store.broker import TASK_NAME, celery_application
 from app.store.tables import QUEUES, Queue
-from workers.runner import Runner
+from workers import slots
+from workers.runner import Runner, outages_logged
 from workers.start import start_runner
 
 _TIDYING_SECONDS = 60
 _SUCCESSION_SECONDS = 2
-
-logger = logging.getLogger(__name__)
 
 
 class CeleryWorker:
@@ -55,8 +51,8 @@ class CeleryWorker:
         signals.worker_ready.connect(self.announce)
         signals.worker_process_init.connect(self.start_child)
         signals.worker_shutting_down.connect(self.stop_children)
-        slots = sum(map(self._settings.slots, self._queues))
-        options = [f"--queues={','.join(self._queues)}", f"--concurrency={slots}"]
+        processes = sum(map(self._settings.slots, self._queues))
+        options = [f"--queues={','.join(self._queues)}", f"--concurrency={processes}"]
         silent = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
         application.start(["--quiet", "worker", "--pool=prefork", *options, *silent])
 
@@ -81,19 +77,18 @@ class CeleryWorker:
     def work(self) -> None:
         with suppress(BlockingIOError):
             self._spark_bell.send(b".", socket.MSG_DONTWAIT)
-        try:
+        with outages_logged():
             while any(self._run_next(queue) for queue in self._queues if queue != "spark"):
                 pass
-        except OUTAGES as error:
-            logger.warning("Could not look for work: %s", error)
 
     def _drive_spark(self) -> None:
         """One process keeps Spark's slot for life, so that there is one session and it is warm."""
         while True:
-            with suppress(*OUTAGES), self._slot("spark") as free:
+            with suppress(OSError), self._slot("spark") as free:
                 while free:
-                    while lease := self._runner.claim("spark"):
-                        self._runner.run(lease)
+                    with outages_logged():
+                        while lease := self._runner.claim("spark"):
+                            self._runner.run(lease)
                     self._spark_hears.recv(4096)
             time.sleep(_SUCCESSION_SECONDS)
 
@@ -104,18 +99,8 @@ class CeleryWorker:
                 self._runner.run(lease)
         return lease is not None
 
-    @contextmanager
-    def _slot(self, queue: Queue) -> Iterator[bool]:
-        """Keeps one queue from filling every process. A lock is freed when its holder dies."""
-        with ExitStack() as held:
-            free = False
-            for slot in range(self._settings.slots(queue)):
-                (folder := self._locks / f"{queue}-{slot}").mkdir(parents=True, exist_ok=True)
-                with suppress(BlockingIOError):
-                    held.enter_context(locked(folder))
-                    free = True
-                    break
-            yield free
+    def _slot(self, queue: Queue) -> AbstractContextManager[bool]:
+        return slots.one_of(self._settings.slots(queue), self._locks / queue)
 
     def _stop_with_parent(self) -> None:
         self._children_listen.recv(1)

@@ -4,7 +4,6 @@ A byte from the server is the doorbell, and a byte back says that something has 
 socket closes, however the server ended, the worker hands its work back and exits.
 """
 
-import logging
 import signal
 import socket
 import sys
@@ -14,12 +13,10 @@ from contextlib import suppress
 
 from app.settings import Settings
 from app.store import leases
-from app.store.errors import OUTAGES
 from app.store.leases import Lease
 from app.store.tables import QUEUES, Queue
+from workers.runner import outages_logged
 from workers.start import start_runner
-
-logger = logging.getLogger(__name__)
 
 
 class EmbeddedWorker:
@@ -44,14 +41,12 @@ class EmbeddedWorker:
 
     def _dispatch(self) -> None:
         while True:
-            try:
+            with outages_logged():
                 for queue in QUEUES:
                     while lease := self._claim(queue):
                         self._running.add(lease)
                         self._threads.submit(self._run, lease)
                 self._runner.store.tidy()
-            except OUTAGES as error:
-                logger.warning("Could not look for work: %s", error)
             self._wake.wait(60)
             self._wake.clear()
 

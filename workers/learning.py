@@ -1,12 +1,10 @@
 """The work of a learned graph: read its log against the graph that it is learned from."""
 
-import time
 from collections.abc import Callable
 
 from app.analytics.blocks import ThreadExecutor
 from app.analytics.learning.learn import LearnedGraph, learn
 from app.analytics.run import Run
-from app.errors import LimitExceededError
 from app.graph.readers.logs.action_log import read_action_log
 from app.settings import Settings
 from app.store import graphs, loose
@@ -14,6 +12,7 @@ from app.store.errors import ConflictError, NotFoundError
 from app.store.recipes import LOG, LearningRecipe
 from app.store.records import Record
 from app.store.store import Store
+from workers.deadline import with_deadline
 
 
 def learn_graph(
@@ -23,7 +22,7 @@ def learn_graph(
     record: Record,
     report: Callable[[float], None],
 ) -> LearnedGraph:
-    deadline = time.monotonic() + settings.max_job_seconds
+    between_blocks = with_deadline(report, settings, lambda: "set a shorter `window`")
     try:
         graph = graphs.open_ready(store, record.workspace, recipe.graph_id)
     except NotFoundError:
@@ -33,14 +32,5 @@ def learn_graph(
         ) from None
     with store.blobs.local(loose.upload_folder(record.id)) as upload:
         log = read_action_log(upload / LOG, graph.names, recipe.options, settings)
-
-    def between_blocks(progress: float) -> None:
-        report(progress)
-        if time.monotonic() > deadline:
-            raise LimitExceededError(
-                f"Learning passed the time limit of {settings.max_job_seconds:g} s; set a shorter "
-                "`window`, or raise CASCADENCE_MAX_JOB_SECONDS."
-            )
-
     run = Run(graph, 0, ThreadExecutor(settings.threads), between_blocks)
     return learn(run.part(0.3, 0.8), log, recipe.options)

@@ -4,11 +4,9 @@ import logging
 import os
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import NoReturn
-
-from sqlalchemy import Connection
 
 from app.errors import CascadenceError
 from app.logs import logging_with
@@ -33,10 +31,14 @@ class Runner:
         self.settings, self.holder = settings, holder
         self.store = Store(settings)
         self.watchdog = Watchdog(settings, self.store.database)
-        self._stopping = False
+        self._stopping = self._storage_is_down = False
         self._claiming = threading.Lock()
 
     def claim(self, queue: Queue, last_attempts: bool = True) -> Lease | None:
+        """Raises while the database is down, or the storage that the last work found down."""
+        if self._storage_is_down:
+            self.store.blobs.check()
+            self._storage_is_down = False
         with self._claiming:
             if self._stopping:
                 return None
@@ -46,20 +48,23 @@ class Runner:
 
     def run(self, lease: Lease, on_finished: Callable[[], None] = lambda: None) -> None:
         """Never raises: whatever cannot even be recorded is left to the lease's expiry."""
-        with logging_with(**lease.log_fields), self.watchdog.watching(lease):
-            self._attempt(lease)
+        with (
+            logging_with(**lease.log_fields),
+            self.watchdog.watching(lease),
+            Heartbeat(self.store.database, lease, self.settings.lease_seconds) as heartbeat,
+        ):
+            self._attempt(lease, heartbeat.report)
         on_finished()
         if lease.table is graphs:
             with suppress(*OUTAGES):
                 self.store.remove_loose_folders()
 
-    def _attempt(self, lease: Lease) -> None:
+    def _attempt(self, lease: Lease, report: Callable[[float], None]) -> None:
         name = f"{lease.table.name}/{lease.record.id}"
         started = time.monotonic()
         try:
-            with Heartbeat(self.store.database, lease, self.settings.lease_seconds) as heartbeat:
-                work = make_graph if lease.table is graphs else run_job
-                work(self.store, self.settings, lease, heartbeat.report)
+            work = make_graph if lease.table is graphs else run_job
+            work(self.store, self.settings, lease, report)
             logger.info("Finished %s in %.3f s", name, time.monotonic() - started)
         except LeaseLostError:
             logger.info("Dropped %s: it was cancelled, deleted or taken back", name)
@@ -69,8 +74,28 @@ class Runner:
             unexpected = not isinstance(error, CascadenceError)
             level = logging.ERROR if unexpected else logging.INFO
             logger.log(level, "Failed %s: %s", name, error, exc_info=unexpected)
-            with suppress(*OUTAGES), self.store.database.write() as connection:
-                _record(connection, lease, error)
+            with suppress(*OUTAGES):
+                self._record(lease, error)
+
+    def _record(self, lease: Lease, error: BaseException) -> None:
+        failure = Failure.of(error)
+        # Were attempts counted while the storage is down, the whole queue would soon have failed.
+        must_wait = isinstance(error, OSError) and self._finds_storage_down()
+        with self.store.database.write() as connection:
+            if must_wait:
+                leases.release(connection, lease)
+            elif failure.kind == "unavailable":
+                leases.take_back(connection, lease, failure)
+            else:
+                leases.fail(connection, lease, failure)
+
+    def _finds_storage_down(self) -> bool:
+        try:
+            self.store.blobs.check()
+        except OSError:
+            self._storage_is_down = True
+            return True
+        return False
 
     def stop(self) -> None:
         """Hand back the work in hand, at no cost to its attempts. The process then exits."""
@@ -87,9 +112,10 @@ class Runner:
         os._exit(0)
 
 
-def _record(connection: Connection, lease: Lease, error: BaseException) -> None:
-    failure = Failure.of(error)
-    if failure.kind == "unavailable":
-        leases.take_back(connection, lease, failure)
-    else:
-        leases.fail(connection, lease, failure)
+@contextmanager
+def outages_logged() -> Iterator[None]:
+    """For a host's search for work. The sweep will ring again."""
+    try:
+        yield
+    except OUTAGES as error:
+        logger.warning("Could not look for work: %s", error)

@@ -42,7 +42,7 @@ def plan(
         )
     with faults_within("analysis"):
         need, reason = _need(graph, analysis, engine, settings, _cluster(settings, database))
-    local_queue: Queue = "heavy" if need.seconds > settings.heavy_job_seconds else "light"
+    local_queue: Queue = "heavy" if need.seconds > settings.heavy_above_seconds else "light"
     return JobEstimate(
         engine=need.engine,
         engine_reason=reason if engine == "auto" else None,

@@ -86,8 +86,7 @@ class Watcher:
             return records.states(connection, ids)
 
     async def _listen(self) -> None:
-        engine = self._database.engine
-        _, address = engine.dialect.create_connect_args(engine.url)
+        address = self._database.postgres_options
         while True:
             with suppress(psycopg.Error):
                 connecting = psycopg.AsyncConnection.connect(**address, autocommit=True)

@@ -1,5 +1,6 @@
 """Reads the settings for a command."""
 
+import logging
 import os
 from pathlib import Path
 
@@ -7,7 +8,9 @@ from pydantic import ValidationError
 
 from app.errors import CascadenceError
 from app.logs import configure_logging
-from app.settings import PREFIX, Settings
+from app.settings import PREFIX, Settings, misspelt_settings
+
+logger = logging.getLogger(__name__)
 
 
 def load_settings(data_dir: Path | None = None) -> Settings:
@@ -22,4 +25,6 @@ def load_settings(data_dir: Path | None = None) -> Settings:
         name = f"{PREFIX}{str(fault['loc'][0]).upper()}: " if fault["loc"] else ""
         raise CascadenceError(f"{name}{reason}.") from None
     configure_logging(settings.log_level, settings.log_format)
+    for given, meant in misspelt_settings().items():
+        logger.warning("%s is no setting, and is ignored; did you mean %s?", given, meant)
     return settings

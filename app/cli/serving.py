@@ -19,7 +19,7 @@ from app.cli.embedded import WorkerProcess, sole_use_of
 from app.cli.startup import make_data_dir, prepare_database, prepare_kernels
 from app.errors import CascadenceError, quoted
 from app.settings import PREFIX, Settings
-from app.store.doorbell import BrokerDoorbell
+from app.store.broker import BrokerDoorbell
 from app.store.store import Store
 
 _PARTING_SECONDS = 20

@@ -32,8 +32,7 @@ def prepare_database(settings: Settings, may_migrate: bool) -> None:
     except DBAPIError as error:
         reason = str(error.orig).splitlines()[0]
         raise CascadenceError(
-            f"The database {database.engine.url.set(query={})} cannot be used ({reason}); "
-            f"check {PREFIX}DATABASE_URL."
+            f"The database {database} cannot be used ({reason}); check {PREFIX}DATABASE_URL."
         ) from None
     finally:
         database.engine.dispose()

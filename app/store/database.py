@@ -1,10 +1,13 @@
-"""Connections to SQLite or Postgres, and the database's clock."""
+"""Connections to SQLite or Postgres, and the database's clock and locks."""
 
+import re
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
-from sqlalchemy import Connection, Double, create_engine, event, make_url
+from psycopg.conninfo import conninfo_to_dict
+from psycopg.errors import ReadOnlySqlTransaction
+from sqlalchemy import Connection, Double, Engine, create_engine, event, func, select
 from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.exc import OperationalError
 from sqlalchemy.ext.compiler import compiles
@@ -13,6 +16,7 @@ from sqlalchemy.sql.functions import FunctionElement
 # SQLite has one writer, and storing a very large ranking may keep it for minutes.
 _SQLITE_BUSY_SECONDS = 600
 _POSTGRES_TIMEOUTS = {"connect_timeout": 5, "keepalives_idle": 30, "tcp_user_timeout": 60_000}
+_OUR_LOCKS = 0xCA5CADE
 
 
 class Database:
@@ -21,23 +25,21 @@ class Database:
 
         A process that froze in one would otherwise keep its rows from everyone for good.
         """
-        self._idle_milliseconds = round(1000 * idle_seconds)
-        address = make_url(url)
-        self.is_postgres = address.get_backend_name() != "sqlite"
-        if self.is_postgres:
-            timeouts = {k: v for k, v in _POSTGRES_TIMEOUTS.items() if k not in address.query}
-            self.engine = create_engine(
-                address.set(drivername="postgresql+psycopg"),
-                pool_pre_ping=True,
-                connect_args=timeouts,
-            )
-            event.listen(self.engine, "handle_error", _lost_connection_as_outage)
-        else:
-            # Transactions are begun in `write`, not by the driver. Readers must not queue for a
-            # connection behind writers that wait for the lock, so the pool has no bound.
-            options = {"timeout": _SQLITE_BUSY_SECONDS, "isolation_level": None}
-            self.engine = create_engine(address, connect_args=options, max_overflow=-1)
-            event.listen(self.engine, "connect", _configure_sqlite)
+        self._url, self._idle_milliseconds = url, round(1000 * idle_seconds)
+        self.is_postgres = not url.startswith("sqlite:")
+        self.engine = _postgres(self.postgres_options) if self.is_postgres else _sqlite(url)
+
+    def __str__(self) -> str:
+        """The URL without its secrets."""
+        return re.sub("(://[^:/@]*):[^/@]*@", r"\1:***@", self._url).partition("?")[0]
+
+    @property
+    def postgres_options(self) -> dict[str, Any]:
+        """For psycopg's `connect`. libpq reads the URL, so it means what it does to `psql`."""
+        # A pooler such as PgBouncer gives each transaction another session, which would lack the
+        # prepared statements.
+        fixed = {"client_encoding": "utf8", "prepare_threshold": None}
+        return {**_POSTGRES_TIMEOUTS, **conninfo_to_dict(self._url), **fixed}
 
     def read(self) -> AbstractContextManager[Connection]:
         return self.engine.connect()
@@ -60,11 +62,54 @@ class Database:
             yield connection
 
 
-def _lost_connection_as_outage(context: ExceptionContext) -> OperationalError | None:
-    """The driver files a transaction that was ended for its silence under internal errors."""
+def take_lock(connection: Connection, name: str, *, wait: bool = True) -> bool:
+    """Hold it until the transaction ends, and say whether it was got. SQLite's writer has all."""
+    if connection.dialect.name == "sqlite":
+        return True
+    lock = func.pg_advisory_xact_lock if wait else func.pg_try_advisory_xact_lock
+    return connection.scalar(select(lock(_OUR_LOCKS, func.hashtext(name)))) is not False
+
+
+def _postgres(options: dict[str, Any]) -> Engine:
+    # Whatever the server's default: a commit must see the renewals of its own lease, and a check
+    # of a quota what was committed while it waited for the lock.
+    engine = create_engine(
+        "postgresql+psycopg://",
+        connect_args=options,
+        isolation_level="READ COMMITTED",
+        pool_pre_ping=True,
+    )
+    event.listen(engine, "connect", _configure_postgres)
+    event.listen(engine, "handle_error", _useless_connection_as_outage)
+    return engine
+
+
+def _configure_postgres(connection: Any, _: object) -> None:
+    # A server may be set to round what it sends, scores and times alike.
+    connection.execute("SET extra_float_digits = 3")
+    connection.commit()
+
+
+def _useless_connection_as_outage(context: ExceptionContext) -> OperationalError | None:
+    """The driver files two outages under internal errors.
+
+    One is a transaction that was ended for its silence. The other is a server that a failover has
+    made read-only, which new connections will no longer reach.
+    """
+    if isinstance(context.original_exception, ReadOnlySqlTransaction):
+        context.is_disconnect = True
     if context.is_disconnect and not context.is_pre_ping:
         return OperationalError(context.statement, None, context.original_exception)
     return None
+
+
+def _sqlite(url: str) -> Engine:
+    # Transactions are begun in `write`, not by the driver. Readers must not queue for a
+    # connection behind writers that wait for the lock, so the pool has no bound.
+    options = {"timeout": _SQLITE_BUSY_SECONDS, "isolation_level": None}
+    engine = create_engine(url, connect_args=options, max_overflow=-1)
+    event.listen(engine, "connect", _configure_sqlite)
+    return engine
 
 
 def _configure_sqlite(connection: Any, _: object) -> None:

@@ -9,11 +9,11 @@ from sqlalchemy import ColumnElement, Connection, delete, true
 from app.graph.model import Graph
 from app.graph.stored import save_graph
 from app.store import leases, loose, quotas, records
-from app.store.blobs import folder_bytes
 from app.store.errors import OUTAGES, ConflictError, Failure
 from app.store.leases import Lease
 from app.store.recipes import GraphFacts, Recipe, UploadRecipe
 from app.store.records import Record, Submission
+from app.store.scratch import folder_bytes
 from app.store.store import Store
 from app.store.tables import graphs, jobs
 

@@ -16,6 +16,7 @@ from app.store.tables import loose_folders
 
 # Longer than any copy into the storage takes.
 _WRITING_SECONDS = 6 * 3600
+_RETRY_SECONDS = 30
 
 
 def graph_folder(graph_id: str) -> str:
@@ -55,7 +56,15 @@ def remove_due(database: Database, blobs: Blobs) -> None:
     with database.read() as connection:
         due = connection.execute(select(loose_folders).where(loose_folders.c.due_at <= Now())).all()
     for path, _, due_at in due:
-        blobs.remove(path)
+        # An entry that changed meanwhile stands for files written since.
+        unchanged = {"path": path, "due_at": due_at}
+        try:
+            blobs.remove(path)
+        except OSError:
+            # It must not stand in the way of the rest. On NFS, a mapped file keeps its folder.
+            later = update(loose_folders).values(due_at=Now() + _RETRY_SECONDS)
+            with database.write() as connection:
+                connection.execute(later.filter_by(**unchanged))
+            raise
         with database.write() as connection:
-            # An entry that changed meanwhile stands for files written since.
-            connection.execute(delete(loose_folders).filter_by(path=path, due_at=due_at))
+            connection.execute(delete(loose_folders).filter_by(**unchanged))

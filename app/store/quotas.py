@@ -10,6 +10,7 @@ from sqlalchemy import Connection, Table, func, select
 
 from app.settings import PREFIX, Settings
 from app.store import records
+from app.store.database import take_lock
 from app.store.errors import TooLargeError, TooManyRequestsError
 from app.store.records import Record, Submission
 from app.store.tables import WORK_TABLES, graphs, jobs
@@ -17,7 +18,6 @@ from app.store.tables import WORK_TABLES, graphs, jobs
 # With its two index entries.
 _RANKING_ROW_BYTES = 150
 _QUEUE_RETRY_SECONDS = 5
-_QUOTA_LOCKS = 0xCA5C01
 
 
 def add_within(
@@ -32,9 +32,7 @@ def add_within(
 
 
 def check_storage(connection: Connection, settings: Settings, workspace: str) -> None:
-    if connection.dialect.name == "postgresql":
-        lock = func.pg_advisory_xact_lock(_QUOTA_LOCKS, func.hashtext(workspace))
-        connection.execute(select(lock))
+    take_lock(connection, f"quota/{workspace}")
     if _room_left(connection, settings, workspace) < 0:
         raise storage_refusal(settings)
 

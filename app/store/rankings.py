@@ -43,7 +43,7 @@ def _copy(connection: Connection, number: int, batches: Iterator[pa.RecordBatch]
                 numbered = batch.add_column(0, "ranking", pa.repeat(number, batch.num_rows))
                 pyarrow.csv.write_csv(numbered, text, options)
                 copy.write(text.getvalue().to_pybytes())
-    except psycopg.OperationalError as error:
+    except (psycopg.OperationalError, psycopg.errors.ReadOnlySqlTransaction) as error:
         raise OperationalError(statement, None, error) from error
 
 

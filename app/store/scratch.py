@@ -38,6 +38,10 @@ class Scratch:
                         shutil.rmtree(folder, ignore_errors=True)
 
 
+def folder_bytes(folder: Path) -> int:
+    return sum(file.stat().st_size for file in folder.iterdir())
+
+
 @contextmanager
 def locked(folder: Path) -> Iterator[int]:
     """Hold the folder's lock, or raise `BlockingIOError`. Gives the descriptor that holds it."""

@@ -32,7 +32,7 @@ class Sweep:
             waiting = leases.waiting_queues(connection)
         for queue in waiting:
             self._doorbell.ring(queue)
-        self._store.tidy()
-        self._store.remove_loose_folders()
         with self._store.database.write() as connection:
             tallies.fold(connection)
+        self._store.tidy()
+        self._store.remove_loose_folders()

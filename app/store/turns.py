@@ -5,9 +5,8 @@ from collections.abc import Iterator
 
 from sqlalchemy import Connection, Table, func, select
 
+from app.store.database import take_lock
 from app.store.tables import WORK_TABLES, Queue
-
-_TURN_LOCKS = 0xCA5C02
 
 
 def in_turn(
@@ -51,9 +50,6 @@ def _last_served(connection: Connection, queue: Queue, workspace: str) -> float:
 
 
 def _may_run_more(connection: Connection, queue: Queue, workspace: str, most: int) -> bool:
-    if connection.dialect.name == "postgresql":
-        # Claims that waited for each other could deadlock. What is passed over is rung for again.
-        lock = func.pg_try_advisory_xact_lock(_TURN_LOCKS, func.hashtext(f"{queue}/{workspace}"))
-        if not connection.scalar(select(lock)):
-            return False
-    return _running(connection, queue)[workspace] < most
+    # Claims that waited for each other could deadlock. What is passed over is rung for again.
+    is_alone = take_lock(connection, f"turn/{queue}/{workspace}", wait=False)
+    return is_alone and _running(connection, queue)[workspace] < most

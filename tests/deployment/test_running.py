@@ -8,7 +8,6 @@ from unittest import mock
 
 import httpx2
 import pytest
-from moto.server import ThreadedMotoServer
 
 from app.settings import PREFIX, Settings
 from tests.deployment.containers import (
@@ -42,18 +41,8 @@ def test_every_variable_is_a_real_setting_with_a_valid_value(source):
             Settings()
 
 
-@pytest.fixture
-def s3():
-    server = ThreadedMotoServer("127.0.0.1", free_port(), verbose=False)
-    server.start()
-    url = f"http://127.0.0.1:{server.get_host_and_port()[1]}"
-    httpx2.put(f"{url}/graphs", trust_env=False).raise_for_status()
-    yield url
-    server.stop()
-
-
 @contextmanager
-def started(containers, folder, postgres, s3=None):
+def started(containers, folder, postgres):
     """Only addresses and paths are replaced, and Spark's master is left out.
 
     The kernels are this machine's, loaded on first use: test_image.py tries the image's.
@@ -80,7 +69,7 @@ def started(containers, folder, postgres, s3=None):
             f"{PREFIX}DATABASE_URL": postgres.new_database(),
             f"{PREFIX}BROKER_URL": redis.url,
             f"{PREFIX}METRICS_PORT": str(metrics_port),
-            "AWS_ENDPOINT_URL": s3,
+            "AWS_ENDPOINT_URL": os.environ.get("AWS_ENDPOINT_URL"),
         }
         try:
             migration = spawn("migrate")
@@ -109,10 +98,11 @@ def ranked_job(service):
 
 
 def test_the_charts_pods_serve_a_job(tmp_path, postgres, s3):
+    s3.mkdir("graphs")
     # Imports go to the light worker, and this sends every job to the heavy one.
-    manifests = render("ingress", "--set-string", "settings.HEAVY_JOB_SECONDS=1e-12")
+    manifests = render("ingress", "--set-string", "settings.HEAVY_ABOVE_SECONDS=1e-12")
     [api] = pods(manifests)["api"]["spec"]["containers"]
-    with started(chart_containers(manifests), tmp_path, postgres, s3) as service:
+    with started(chart_containers(manifests), tmp_path, postgres) as service:
         for probe in "startupProbe", "livenessProbe", "readinessProbe":
             reply = service.client.get(api[probe]["httpGet"]["path"], headers={"Host": "10.1.2.3"})
             assert reply.status_code == 200, reply.text
@@ -120,7 +110,7 @@ def test_the_charts_pods_serve_a_job(tmp_path, postgres, s3):
         assert "cascadence_queue_depth" in metrics.text
         service.client.base_url = f"{service.url}/cascadence"
         assert ranked_job(service)["queue"] == "heavy"
-        assert "<Key>cascadence/graphs/" in httpx2.get(f"{s3}/graphs", trust_env=False).text
+        assert s3.find("graphs/cascadence/graphs")
 
 
 def test_the_compose_files_services_serve_a_job(tmp_path, postgres):

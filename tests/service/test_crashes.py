@@ -10,8 +10,8 @@ from sqlalchemy import text
 
 from app.analytics.blocks import available_cores
 from app.store import records, tables
-from app.store.doorbell import TASK_NAME, celery_application
-from tests.support.servers import eventually
+from app.store.broker import TASK_NAME, celery_application
+from tests.support.servers import Redis, eventually
 from tests.support.service_inputs import (
     DEGREE,
     ENDLESS,
@@ -161,6 +161,18 @@ def test_a_job_submitted_while_redis_is_down_runs_when_it_is_back(service):
     assert "broker" in problem(unready, 503)["detail"]
     assert serving.status_code == 200
     assert service.finished("jobs", job, "succeeded")["attempts"] == 1
+
+
+@only("celery")
+def test_a_worker_outlives_a_failover_of_redis(service):
+    graph, said = service.upload(STAR), len(service.worker.log.read_text())
+    with Redis() as successor:
+        service.redis.client.replicaof("127.0.0.1", successor.port)
+        job = service.submit(graph, DEGREE)
+        eventually(lambda: "replica" in service.worker.log.read_text()[said:])
+        service.redis.client.replicaof("NO", "ONE")
+    eventually(lambda: service.get(f"/v1/jobs/{job['id']}")["status"] == "succeeded")
+    assert service.worker.popen.poll() is None
 
 
 @only("celery")

@@ -5,90 +5,19 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from sqlalchemy import func, select, update
 
 from app.analytics.learning.options import LearningOptions
-from app.graph.readers.options import ReadOptions
-from app.settings import Settings
-from app.store import graphs, jobs, records, retention, schema, tables, tallies
-from app.store.recipes import EDGES, LearningRecipe, UploadRecipe
+from app.store import graphs, jobs, loose, retention, tables, tallies
+from app.store.recipes import LearningRecipe
 from app.store.records import Submission
-from app.store.sweep import Sweep
-from tests.support.service_inputs import DEGREE, ENDLESS, STAR, random_edge_list
+from tests.support.bench import MINE, Bench
+from tests.support.service_inputs import ENDLESS, random_edge_list
 from workers import watchdog
 from workers.runner import Runner
-
-MINE = Submission("mine")
 
 
 class Crash(SystemExit):
     """Stands for the death of the process: nothing catches it."""
-
-
-class Bench:
-    def __init__(self, **settings):
-        self.runner = Runner(Settings(broker_url=None, storage_url=None, **settings), "holder")
-        self.store, self.database = self.runner.store, self.runner.store.database
-        self.rings = []
-        self.sweep = Sweep(self.store, self).run
-        schema.migrate(self.database)
-
-    def ring(self, queue):
-        self.rings.append(queue)
-
-    def claim(self, **options):
-        return self.runner.claim("light", **options)
-
-    def upload(self, content=STAR):
-        with self.store.scratch.folder() as folder:
-            (folder / EDGES).write_bytes(content)
-            return graphs.submit(
-                self.store, MINE, None, UploadRecipe(options=ReadOptions()), folder
-            )
-
-    def graph(self, content=STAR):
-        graph = self.upload(content)
-        self.runner.run(self.claim())
-        return graph
-
-    def job(self, graph, analysis=DEGREE, whose=MINE):
-        row = {"graph_id": graph.id, "analysis": analysis, "random_seed": 1, "engine": "local"}
-        with self.database.write() as connection:
-            return records.add(
-                connection, tables.jobs, whose, id=records.new_id(), queue="light", **row
-            )
-
-    def find(self, table, record):
-        with self.database.read() as connection:
-            return records.find(connection, table, MINE.workspace, record.id)
-
-    def count(self, table):
-        with self.database.read() as connection:
-            return connection.scalar(select(func.count()).select_from(table))
-
-    def set_all(self, table, **values):
-        with self.database.write() as connection:
-            connection.execute(update(table).values(values))
-
-    def lose_leases(self, table):
-        self.set_all(table, lease_expires_at=0)
-        self.sweep()
-        self.sweep()
-
-    def folders(self):
-        """The names of the stored folders, whatever their graph."""
-        stored = self.runner.settings.data_dir.glob("storage/graphs/*")
-        return [sorted(folder.name for folder in graph.iterdir()) for graph in stored]
-
-    def after_next_put(self, action):
-        put = self.store.blobs.put
-
-        def disturbed(*arguments):
-            self.store.blobs.put = put
-            put(*arguments)
-            action()
-
-        self.store.blobs.put = disturbed
 
 
 def raising(error):
@@ -100,9 +29,8 @@ def raising(error):
 
 @pytest.fixture
 def bench(database_url, tmp_path):
-    bench = Bench(database_url=database_url, data_dir=tmp_path, max_job_seconds=0.2)
-    yield bench
-    bench.database.engine.dispose()
+    with Bench(database_url=database_url, data_dir=tmp_path, max_job_seconds=0.2) as bench:
+        yield bench
 
 
 def test_racing_workers_claim_each_job_once(bench):
@@ -220,6 +148,48 @@ def test_a_full_disk_fails_the_import_and_a_passing_fault_does_not(bench):
         bench.runner.run(bench.claim())
         assert bench.find(tables.graphs, graph).status == status
     assert (bench.find(tables.graphs, graph).error["kind"], bench.folders()) == ("storage-full", [])
+
+
+def test_work_waits_out_a_storage_that_is_down_at_no_cost(bench, tmp_path):
+    graph = bench.upload()
+    aside = (storage := tmp_path / "storage").rename(tmp_path / "aside")
+    storage.touch()
+    bench.runner.run(bench.claim())
+    with pytest.raises(FileExistsError):
+        bench.claim()
+    storage.unlink()
+    aside.rename(storage)
+    bench.runner.run(bench.claim())
+    graph = bench.find(tables.graphs, graph)
+    assert (graph.status, graph.lost_attempts) == ("succeeded", 0)
+
+
+def test_an_import_may_meet_its_own_files_after_a_restore(bench):
+    graph = bench.upload()
+    bench.after_next_put(raising(Crash()))
+    with pytest.raises(Crash):
+        bench.runner.run(bench.claim())
+    folder = bench.runner.settings.data_dir / f"storage/graphs/{graph.id}/1"
+    files = sorted(folder.iterdir())
+    bench.set_all(tables.graphs, status="queued", attempt=0)
+    bench.runner.run(bench.claim())
+    assert (bench.find(tables.graphs, graph).status, sorted(folder.iterdir())) == (
+        "succeeded",
+        files,
+    )
+
+
+def test_a_folder_that_cannot_be_removed_holds_up_no_other(bench, tmp_path):
+    for name in "ab":
+        with bench.database.write() as connection:
+            loose.discard(connection, name, loose.graph_folder(name), -1)
+    (stored := tmp_path / "storage/graphs").mkdir(parents=True)
+    (stored / "a").touch()
+    (stored / "b").mkdir()
+    with pytest.raises(NotADirectoryError):
+        bench.sweep()
+    bench.sweep()
+    assert (list(stored.iterdir()), bench.count(tables.loose_folders)) == ([stored / "a"], 1)
 
 
 @pytest.mark.parametrize("one_at_a_time", [False, True])

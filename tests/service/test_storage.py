@@ -1,13 +1,18 @@
 """Scratch folders, and an object store: S3, as moto serves it on loopback."""
 
+import errno
+import json
 import os
+import shutil
 import subprocess
 import sys
 import uuid
+from unittest.mock import Mock
 
 import pytest
 
 from app.store.blobs import open_blobs
+from app.store.errors import Failure
 from app.store.scratch import Scratch
 from tests.support.servers import eventually
 from tests.support.service import ROOT, embedded
@@ -50,6 +55,50 @@ def test_the_cache_is_bounded_and_takes_no_file_from_a_reader(s3, bucket, tmp_pa
         assert (evicted / "file").read_text() == "a" * 100
     s3.rm(f"{bucket}/b/file")
     assert read("b") == "b" * 100
+
+
+@pytest.fixture
+def blobs(bucket, tmp_path):
+    return open_blobs(f"s3://{bucket}/prefix", Scratch(tmp_path / "scratch"), tmp_path / "cache", 0)
+
+
+def folder_with(content, parent):
+    (folder := parent / "folder").mkdir()
+    (folder / "file").write_bytes(content)
+    return folder
+
+
+def test_a_large_file_travels_in_small_parts(s3, bucket, blobs, tmp_path):
+    content = os.urandom(17 * 2**20)
+    blobs.put(folder_with(content, tmp_path), "large")
+    assert s3.info(f"{bucket}/prefix/large/file")["ETag"].endswith('-3"')
+    with blobs.local("large") as folder:
+        assert (folder / "file").read_bytes() == content
+
+
+def test_a_deletion_that_s3_refuses_is_not_taken_for_done(s3, bucket, blobs, tmp_path):
+    blobs.put(folder_with(b"kept", tmp_path), "kept")
+    denial = {"Effect": "Deny", "Principal": "*", "Action": "s3:DeleteObject"}
+    policy = {"Statement": [denial | {"Resource": f"arn:aws:s3:::{bucket}/*"}]}
+    s3.call_s3("put_bucket_policy", Bucket=bucket, Policy=json.dumps(policy))
+    with pytest.raises(PermissionError, match="did not delete"):
+        blobs.remove("kept")
+
+
+def test_the_check_passes_an_empty_prefix_and_names_a_missing_bucket(s3, bucket, blobs):
+    blobs.check()
+    s3.rmdir(bucket)
+    with pytest.raises(FileNotFoundError, match="bucket does not exist"):
+        blobs.check()
+
+
+def test_a_full_volume_is_told_from_an_outage(tmp_path, monkeypatch):
+    blobs = open_blobs(str(tmp_path / "volume"), Scratch(tmp_path), tmp_path, 0)
+    monkeypatch.setattr(os, "rename", Mock(side_effect=OSError(errno.EXDEV, "")))
+    monkeypatch.setattr(shutil, "copyfile", Mock(side_effect=OSError(errno.ENOSPC, "Full")))
+    with pytest.raises(OSError, match="Full") as caught:
+        blobs.put(folder_with(b"", tmp_path), "graph")
+    assert Failure.of(caught.value).kind == "storage-full"
 
 
 def test_only_a_dead_process_loses_its_scratch_folder(tmp_path):

@@ -11,9 +11,9 @@ from pathlib import Path
 from app.graph.model import Graph
 from app.graph.stored import open_graph
 from app.settings import Settings
-from app.store.blobs import Blobs, folder_bytes, open_blobs
+from app.store.blobs import Blobs, open_blobs
 from app.store.outline import open_outline
-from app.store.scratch import Scratch
+from app.store.scratch import Scratch, folder_bytes
 
 
 @dataclass(frozen=True)

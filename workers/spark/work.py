@@ -17,13 +17,13 @@ from app.graph.readers.options import ReadOptions
 from app.graph.reading import fill_draft
 from app.settings import Settings
 from app.store import clusters, graphs, leases, loose, quotas, tables
-from app.store.blobs import folder_bytes
 from app.store.clusters import ClusterFacts
 from app.store.errors import OUTAGES
 from app.store.leases import Lease
 from app.store.outline import Outline, outline_folder, save_outline
 from app.store.recipes import GraphFacts
 from app.store.records import Record
+from app.store.scratch import folder_bytes
 from app.store.store import Store
 from workers.spark.executor import SparkExecutor
 from workers.spark.partitioned.analyses import run_on_partitions

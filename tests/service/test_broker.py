@@ -1,0 +1,68 @@
+"""Celery on a real Redis."""
+
+import subprocess
+import threading
+
+import pytest
+from kombu.exceptions import OperationalError
+
+from app.settings import Settings
+from app.store import broker
+from app.store.broker import BrokerDoorbell
+from tests.support.servers import Redis, eventually, free_port
+from workers import slots
+from workers.celery_host import CeleryWorker
+from workers.runner import Runner
+
+# That fixture skips the tests where the servers are not installed.
+pytestmark = pytest.mark.usefixtures("postgres")
+
+
+class RedisWithTls(Redis):
+    def prepare(self):
+        self.tls_port, self.certificate = free_port(), self.folder / "certificate"
+        command = "openssl req -x509 -newkey rsa:2048 -nodes -keyout key -out certificate"
+        names = ["-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"]
+        subprocess.run([*command.split(), *names], cwd=self.folder, check=True, capture_output=True)
+
+    def arguments(self):
+        files = ["--tls-cert-file", "certificate", "--tls-key-file", "key"]
+        tls = ["--tls-port", str(self.tls_port), "--tls-auth-clients", "no", *files]
+        return [*super().arguments(), *tls]
+
+
+def test_tls_is_verified_unless_the_url_says_not():
+    with RedisWithTls() as redis:
+        url = f"rediss://127.0.0.1:{redis.tls_port}"
+        with pytest.raises(OperationalError, match="CERTIFICATE_VERIFY_FAILED"):
+            BrokerDoorbell(url).check()
+        for option in f"ssl_ca_certs={redis.certificate}", "ssl_cert_reqs=none":
+            BrokerDoorbell(Settings(broker_url=f"{url}?{option}").broker_url).ring("light")
+        eventually(lambda: redis.client.llen("cascadence:light") == 2)
+
+
+def test_another_program_s_broker_is_not_used(monkeypatch):
+    with Redis() as redis:
+        monkeypatch.setenv("CELERY_BROKER_URL", redis.url.replace("/0", "/1"))
+        BrokerDoorbell(redis.url).ring("light")
+        assert eventually(lambda: redis.client.info("keyspace")).keys() == {"db0"}
+
+
+def test_rings_that_nobody_hears_do_not_pile_up(monkeypatch):
+    monkeypatch.setattr(broker, "_MOST_UNHEARD_RINGS", 3)
+    with Redis() as redis:
+        doorbell = BrokerDoorbell(redis.url)
+        for queue in ["light"] * 10 + ["heavy"]:
+            doorbell.ring(queue)
+        eventually(lambda: redis.client.exists("cascadence:heavy"))
+        assert redis.client.llen("cascadence:light") == 3
+
+
+def test_spark_s_process_keeps_its_slot_while_the_database_is_down(tmp_path, caplog):
+    settings = Settings(database_url=f"postgresql://127.0.0.1:{free_port()}", data_dir=tmp_path)
+    worker = CeleryWorker(settings, ["spark"], tmp_path)
+    worker._runner = Runner(settings, "holder")
+    threading.Thread(target=worker._drive_spark, daemon=True).start()
+    eventually(lambda: "Could not look for work" in caplog.text)
+    with slots.one_of(1, tmp_path / "spark") as free:
+        assert not free

@@ -1,0 +1,86 @@
+"""The store and a runner in this process, so that a test can take each step itself."""
+
+from sqlalchemy import func, select, update
+
+from app.graph.readers.options import ReadOptions
+from app.settings import Settings
+from app.store import graphs, records, schema, tables
+from app.store.recipes import EDGES, UploadRecipe
+from app.store.records import Submission
+from app.store.sweep import Sweep
+from tests.support.service_inputs import DEGREE, STAR
+from workers.runner import Runner
+
+MINE = Submission("mine")
+
+
+class Bench:
+    def __init__(self, **settings):
+        self.runner = Runner(Settings(broker_url=None, storage_url=None, **settings), "holder")
+        self.store, self.database = self.runner.store, self.runner.store.database
+        self.rings = []
+        self.sweep = Sweep(self.store, self).run
+        schema.migrate(self.database)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.database.engine.dispose()
+
+    def ring(self, queue):
+        self.rings.append(queue)
+
+    def claim(self, **options):
+        return self.runner.claim("light", **options)
+
+    def upload(self, content=STAR):
+        with self.store.scratch.folder() as folder:
+            (folder / EDGES).write_bytes(content)
+            return graphs.submit(
+                self.store, MINE, None, UploadRecipe(options=ReadOptions()), folder
+            )
+
+    def graph(self, content=STAR):
+        graph = self.upload(content)
+        self.runner.run(self.claim())
+        return graph
+
+    def job(self, graph, analysis=DEGREE, whose=MINE):
+        row = {"graph_id": graph.id, "analysis": analysis, "random_seed": 1, "engine": "local"}
+        with self.database.write() as connection:
+            return records.add(
+                connection, tables.jobs, whose, id=records.new_id(), queue="light", **row
+            )
+
+    def find(self, table, record):
+        with self.database.read() as connection:
+            return records.find(connection, table, MINE.workspace, record.id)
+
+    def count(self, table):
+        with self.database.read() as connection:
+            return connection.scalar(select(func.count()).select_from(table))
+
+    def set_all(self, table, **values):
+        with self.database.write() as connection:
+            connection.execute(update(table).values(values))
+
+    def lose_leases(self, table):
+        self.set_all(table, lease_expires_at=0)
+        self.sweep()
+        self.sweep()
+
+    def folders(self):
+        """The names of the stored folders, whatever their graph."""
+        stored = self.runner.settings.data_dir.glob("storage/graphs/*")
+        return [sorted(folder.name for folder in graph.iterdir()) for graph in stored]
+
+    def after_next_put(self, action):
+        put = self.store.blobs.put
+
+        def disturbed(*arguments):
+            self.store.blobs.put = put
+            put(*arguments)
+            action()
+
+        self.store.blobs.put = disturbed
