@@ -1,4 +1,4 @@
-# The whole stack on one machine. docs/kubernetes.md says how to start it.
+# The whole stack on one machine. docs/deployment.md says how to start it.
 name: cascadence
 
 x-settings: &settings

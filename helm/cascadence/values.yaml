@@ -41,6 +41,10 @@ settings:
   HEAVY_SLOTS: 2
   CACHE_BYTES: 10GiB
 
+# For every pod, as for the certificate authority that a database's or a broker's URL names.
+extraVolumes: []
+extraVolumeMounts: []
+
 serviceAccount:
   # An account that exists, in place of the chart's own.
   existingName: ""
@@ -55,7 +59,9 @@ podSecurityContext:
   seccompProfile: {type: RuntimeDefault}
 
 # Every component also takes settings, extraEnv, podAnnotations, nodeSelector, tolerations and
-# affinity. `autoscaling.metrics` replaces the CPU target with metrics of your own.
+# affinity. `autoscaling.metrics` replaces the CPU target with metrics of your own, such as
+# cascadence_queue_depth. A job whose pod is scaled away starts again, so slow the heavy workers'
+# scaling down with `autoscaling.behavior`.
 api:
   replicas: 2
   resources:
@@ -95,7 +101,12 @@ migration:
     limits: {memory: 1Gi}
 
 spark:
-  # none; master, for a cluster that you run; or kubernetes, for executor pods in this namespace.
+  # none: a job that asks for Spark fails, and says why.
+  # master: a cluster of yours that runs the Spark image, and reaches the Spark worker's pod on
+  #   ports 7078 and 7079.
+  # kubernetes: executor pods, from the first Spark job until the driver ends. The Spark worker may
+  #   then manage all pods and ConfigMaps here, so give the release a namespace to itself. With
+  #   egress rules, add one for the Kubernetes API.
   mode: none
   # spark://HOST:PORT, in the mode master.
   master: ""
@@ -120,7 +131,8 @@ service:
 metrics:
   enabled: false
 
-# With either of these, name the proxy's addresses in api.settings.TRUSTED_PROXIES.
+# With either of these, name the proxy's addresses in api.settings.TRUSTED_PROXIES. A path
+# other than / becomes ROOT_PATH.
 ingress:
   enabled: false
   className: ""

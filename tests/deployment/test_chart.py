@@ -142,6 +142,12 @@ def test_a_components_own_settings_win_and_keys_reach_only_the_api():
     assert holders == {"api"}
 
 
+def test_a_private_authority_s_certificate_reaches_every_pod():
+    for pod in pods(render("gateway")).values():
+        for listed in pod["spec"]["volumes"], pod["spec"]["containers"][0]["volumeMounts"]:
+            assert "authority" in [each["name"] for each in listed]
+
+
 def test_spark_on_kubernetes_is_told_its_driver_and_its_executors_pod():
     manifests = render("gateway")
     driver = pods(manifests)["worker-spark"]["spec"]

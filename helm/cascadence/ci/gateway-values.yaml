@@ -1,6 +1,8 @@
 # An HTTPRoute, a workload identity, closed egress, scaling by queue depth, and Spark on Kubernetes.
 storage:
   url: s3://graphs/cascadence
+extraVolumes: [{name: authority, configMap: {name: authority}}]
+extraVolumeMounts: [{name: authority, mountPath: /etc/authority, readOnly: true}]
 serviceAccount:
   annotations: {identity.example/role: cascadence}
 workers:

@@ -57,6 +57,9 @@ spec:
     - name: executor
       configMap: {name: {{ include "cascadence.name" .root }}-spark-executor}
     {{- end }}
+    {{- with $values.extraVolumes }}
+    {{- toYaml . | nindent 4 }}
+    {{- end }}
   containers:
     - name: {{ .name }}
       image: {{ include "cascadence.image" . | quote }}
@@ -76,6 +79,9 @@ spec:
         {{- end }}
         {{- if $makesPods }}
         - {name: executor, mountPath: /etc/cascadence, readOnly: true}
+        {{- end }}
+        {{- with $values.extraVolumeMounts }}
+        {{- toYaml . | nindent 8 }}
         {{- end }}
       {{- with $storage.existingSecret }}
       envFrom:
