@@ -108,7 +108,7 @@ class Settings(BaseSettings, GraphLimits):
         dict[str, str | int | float | bool], NoDecode, BeforeValidator(_from_json)
     ] = Field({}, repr=False)
     spark_wait_seconds: _Duration = 50
-    partition_arcs: PositiveInt = 2**21
+    arcs_per_partition: PositiveInt = 2**21
     partition_above_bytes: ByteSize = ByteSize(2 * _GIB)
     max_partitioned_edges: PositiveInt = 20_000_000_000
 

@@ -14,8 +14,8 @@ from app.store.clusters import ClusterFacts
 Engine = Literal["local", "spark", "spark_partitioned"]
 EngineChoice = Literal["auto", Engine]
 
-# For each field that picks a way of working, what `spark_partitioned` offers. `local` and `spark`
-# offer everything.
+# For each field that picks a way of working, what `spark_partitioned` offers. It refuses any other
+# choice, and any other such field. `local` and `spark` offer everything.
 PARTITIONED_OFFERS = {
     "type": ("centrality", "forecast", "seeds", "spread"),
     "measure": (
@@ -37,6 +37,8 @@ PARTITIONED_OFFERS = {
         "general",
     ),
     "model": ("independent_cascade", "linear_threshold"),
+    "probability": ("weighted_cascade", "uniform", "weight", "trivalency", "random"),
+    "threshold": ("fraction", "random"),
     "spread.method": ("monte_carlo", "adaptive", "infest"),
     "seeds.method": ("certified", "centrality"),
 }
@@ -67,30 +69,28 @@ def imports_in_partitions(asked: bool | None, upload: Path, settings: Settings) 
 
 
 def partitioned_refusal(analysis: Analysis) -> InvalidInputError | None:
-    for field, kind, chosen in _choices(analysis.model_dump()):
-        if chosen not in (offered := PARTITIONED_OFFERS[kind]):
+    for field, kind, chosen in choices_in(analysis.model_dump()):
+        if chosen not in (offered := PARTITIONED_OFFERS.get(kind, ())):
+            instead = "".join(f"`{name}`, " for name in offered) + "or " * bool(offered)
             return InvalidInputError(
-                f"The engine `spark_partitioned` does not offer `{chosen}`; use another engine, "
-                f"or one of {', '.join(f'`{name}`' for name in offered)}.",
+                f"The engine `spark_partitioned` does not offer `{chosen}`; use {instead}another "
+                "engine on a graph that is stored whole.",
                 field=field,
             )
     return None
 
 
-def _choices(analysis: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
+def choices_in(spec: dict[str, Any], path: str = "") -> Iterator[tuple[str, str, str]]:
     """Each choice's field, its key in `PARTITIONED_OFFERS`, and what was chosen."""
-    yield "type", "type", analysis["type"]
-    if method := analysis.get("method"):
-        yield "method", f"{analysis['type']}.method", method["type"]
-    yield from _nested_choices(analysis, "")
-
-
-def _nested_choices(spec: dict[str, Any], path: str) -> Iterator[tuple[str, str, str]]:
+    if not path:
+        yield "type", "type", spec["type"]
     for name, value in spec.items():
         if isinstance(value, dict):
-            if name in PARTITIONED_OFFERS:
-                yield f"{path}{name}", name, value["type"]
-            yield from _nested_choices(value, f"{path}{name}.")
+            # A node attribute is only a list of numbers, which every process holds.
+            if value.get("type") not in (None, "attribute"):
+                kind = f"{spec.get('type')}.method" if name == "method" else name
+                yield f"{path}{name}", kind, value["type"]
+            yield from choices_in(value, f"{path}{name}.")
 
 
 def assumed_cluster(settings: Settings) -> ClusterFacts:

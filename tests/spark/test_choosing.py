@@ -1,23 +1,27 @@
 """What each engine is offered for, how `auto` chooses, and what a missing Spark looks like."""
 
 import socket
+from typing import Literal
 
 import pytest
 from pydantic import TypeAdapter
 
+from app import kernel_cache
 from app.analytics.catalog import AnyAnalysis
+from app.api.engines import PARTITIONED_OFFERS, imports_in_partitions, partitioned_refusal
 from app.api.planning import plan
 from app.errors import InvalidInputError
 from app.settings import Settings
+from app.spec import Spec
 from app.store import clusters, tables
 from app.store.clusters import ClusterFacts
 from app.store.database import Database
 from app.store.errors import SparkError
 from tests.support.graphs import random_graph
 from tests.support.servers import free_port
-from tests.support.service import embedded
+from tests.support.service import ROOT, embedded
 from tests.support.service_inputs import STAR
-from workers.spark.session import Session
+from workers.spark.session import Session, _code_version
 
 MASTER = "spark://127.0.0.1:1"
 SPREAD = {"type": "spread", "seeds": ["hub"]}
@@ -89,6 +93,52 @@ def test_what_partitions_do_not_offer_is_refused_by_name(planned, analysis, name
     with pytest.raises(InvalidInputError, match=f"does not offer `{name}`") as refusal:
         planned(analysis, "spark_partitioned")
     assert refusal.value.field == f"analysis.{field}"
+
+
+class Novelty(Spec):
+    type: Literal["novelty"] = "novelty"
+
+
+@pytest.mark.parametrize("field", ["measure", "model", "probability", "method", "brand_new"])
+def test_whatever_is_added_later_is_refused_by_name(field):
+    class Extended(Spec, extra="allow"):
+        type: str
+
+    nested = Extended(type="influence", **{field: Novelty()})
+    refusal = partitioned_refusal(Extended(type="centrality", measure=nested))
+    assert "does not offer `novelty`" in refusal.detail
+    assert refusal.field == f"measure.{field}"
+
+
+def test_the_manual_names_what_partitions_offer():
+    page = (ROOT / "docs/spark.md").read_text()
+    for kind in PARTITIONED_OFFERS.keys() - {"probability", "threshold"}:
+        assert [name for name in PARTITIONED_OFFERS[kind] if f"`{name}`" not in page] == []
+
+
+def test_a_large_upload_is_imported_in_partitions_only_with_a_master(tmp_path):
+    (upload := tmp_path / "edges").write_bytes(b"a b\n")
+
+    def chosen(asked, limit, master=MASTER):
+        settings = Settings(spark_master=master, partition_above_bytes=limit)
+        return imports_in_partitions(asked, upload, settings)
+
+    assert [chosen(None, 3), chosen(True, 4, None)] == [True, True]
+    assert [chosen(None, 4), chosen(None, 3, None), chosen(False, 3)] == [False, False, False]
+
+
+def test_the_version_that_executors_must_match_covers_every_method(monkeypatch):
+    read, seen = kernel_cache._read_module, set()
+    monkeypatch.setattr(kernel_cache, "_read_module", lambda path: seen.add(path) or read(path))
+    kernel_cache.source_fingerprint.cache_clear()
+    _code_version(0)
+    assert "betweenness.py" in {path.name for path in seen}
+    assert set(ROOT.glob("workers/spark/partitioned/[!_]*.py")) <= seen
+
+
+def test_a_master_among_the_properties_is_refused():
+    with pytest.raises(SparkError, match="set CASCADENCE_SPARK_MASTER instead"):
+        Session(Settings(spark_conf={"spark.master": MASTER})).open(lambda: None)
 
 
 def test_a_missing_java_is_named(spark_installed, tmp_path, monkeypatch):

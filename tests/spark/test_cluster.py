@@ -1,5 +1,7 @@
 """Both engines on a standalone master with two workers, behind Celery, with the storage on S3."""
 
+from contextlib import suppress
+
 import psutil
 import pytest
 
@@ -34,7 +36,7 @@ def cluster(spark_installed, s3):
 @pytest.fixture(scope="module")
 def service(cluster, postgres):
     settings = {"spark_master": cluster.url, "storage_url": f"s3://{BUCKET}", **PATIENT}
-    with with_celery(postgres, partition_arcs=4000, **settings) as running:
+    with with_celery(postgres, arcs_per_partition=4000, **settings) as running:
         yield running
 
 
@@ -107,14 +109,19 @@ def test_cancelling_frees_the_cluster_and_light_jobs_never_wait(service, graph, 
     eventually(lambda: _busy_python(cluster), 300)
     assert service.run(service.upload(STAR), DEGREE)["engine"] == "local"
     service.client.post(f"/v1/jobs/{job['id']}/cancel")
+    eventually(lambda: not _busy_python(cluster), 60)
     service.run(graph, simulation(100), engine=engine)
     assert service.get(f"/v1/jobs/{job['id']}")["status"] == "cancelled"
     assert drivers(service) == before
 
 
 def _busy_python(cluster):
-    children = [child for each in cluster.executors() for child in each.children(recursive=True)]
-    return any(child.status() == psutil.STATUS_RUNNING for child in children)
+    for executor in cluster.executors():
+        for child in executor.children(recursive=True):
+            with suppress(psutil.NoSuchProcess):
+                if child.status() == psutil.STATUS_RUNNING:
+                    return True
+    return False
 
 
 def test_losing_an_executor_changes_no_bit(service, graph, cluster):
@@ -128,3 +135,16 @@ def test_losing_an_executor_changes_no_bit(service, graph, cluster):
     job = await_job(service, job, lambda now: now["status"] != "running")
     assert (job["status"], job["attempts"]) == ("succeeded", 1)
     assert job["result"] == service.run(graph, analysis, engine="local")["result"]
+
+
+def test_the_drivers_jvm_does_not_outlive_its_process(service, graph):
+    service.run(graph, simulation(100), engine="spark")
+    (jvm,) = map(psutil.Process, drivers(service))
+    jvm.parent().kill()
+
+    def has_ended():
+        with suppress(psutil.NoSuchProcess):
+            return jvm.status() == psutil.STATUS_ZOMBIE
+        return True
+
+    eventually(has_ended, 60)

@@ -11,11 +11,13 @@ from app.analytics import sweeps
 from app.analytics.blocks import ThreadExecutor
 from app.analytics.catalog import AnyAnalysis
 from app.analytics.centrality.classical import pagerank
+from app.analytics.centrality.shapley import weighted
 from app.analytics.run import Run
 from app.analytics.warm_up import example_analyses, example_graph
-from app.api.engines import partitioned_refusal
+from app.api.engines import PARTITIONED_OFFERS, choices_in, partitioned_refusal
 from app.errors import InvalidInputError
 from app.graph.summary import summarise
+from app.store.outline import Outline
 from tests.support.analyses import analyse
 from tests.support.graphs import make_graph, random_edges
 from workers.spark.partitioned import search
@@ -71,10 +73,10 @@ def both(request, tmp_path_factory):
 
 @pytest.fixture
 def small_blocks(monkeypatch):
-    """Blocks that straddle the parts, and batches that outgrow their table."""
+    """Blocks that straddle the parts."""
     monkeypatch.setattr(sweeps, "_LEAST_BLOCK_ARCS", 1)
     monkeypatch.setattr(pagerank, "_MOST_ARCS_IN_ONE_BLOCK", 1)
-    monkeypatch.setattr(search, "SEARCH_PAIRS", 1000)
+    monkeypatch.setattr(weighted, "_SECONDS_PER_ARC", 5e-4)
 
 
 def test_an_outline_is_summarised_like_its_graph(both):
@@ -100,7 +102,9 @@ def test_an_outline_is_summarised_like_its_graph(both):
     ],
     ids=lambda measure: "-".join(map(str, measure.values()))[:45],
 )
-def test_scores_are_the_local_ones(both, small_blocks, measure):
+def test_scores_are_the_local_ones(both, small_blocks, monkeypatch, measure):
+    # So that batches outgrow their table.
+    monkeypatch.setattr(search, "SEARCH_PAIRS", 1000)
     analysis = {"type": "centrality", "measure": measure}
     expected = analyse(both[0], analysis).scores
     assert analyse_parts(both[1], analysis)[1] == pytest.approx(expected, rel=1e-11, abs=1e-13)
@@ -193,13 +197,54 @@ def test_certified_seeds_are_as_good_as_the_local_ones(both, request_):
     assert result["seeds"][-1]["spread"] == pytest.approx(result["spread"], rel=1e-6)
 
 
-def test_every_example_that_is_offered_runs(tmp_path):
-    outline = partitioned(example_graph(), tmp_path, arcs=40)
-    offered = [each for each in example_analyses() if not partitioned_refusal(each)]
-    assert len(offered) > 20
-    for analysis in offered:
-        outcome = run_on_partitions(analysis, Run(outline, 0, outline.executor))
-        assert np.isfinite(outcome.ranking.scores).all()
+def test_the_top_of_a_ranking_is_the_local_one(both):
+    method = {"type": "centrality", "measure": {"type": "shapley_degree"}}
+    analysis = {"type": "seeds", "k": 4, "excluded": ["7"], "method": method}
+    local, result = analyse(both[0], analysis).result, analyse_parts(both[1], analysis)[0]
+    assert [seed["node"] for seed in result["seeds"]] == [seed["node"] for seed in local["seeds"]]
+    assert result["spread"]["mean"] == pytest.approx(local["spread"]["mean"], rel=0.03)
+
+
+def test_a_coverage_takes_as_few_seeds_as_it_does_locally(both):
+    analysis = {"type": "seeds", "coverage": 0.4, "model": CASCADE}
+    local, result = analyse(both[0], analysis).result, analyse_parts(both[1], analysis)[0]
+    assert result["spread"]["upper"] >= 0.4 * NODES
+    assert len(result["seeds"]) <= len(local["seeds"]) + 1
+
+
+def test_all_that_is_offered_runs_and_never_reads_half_of_the_arcs(
+    tmp_path, small_blocks, monkeypatch
+):
+    outline, read, sizes = partitioned(example_graph(), tmp_path, arcs=20), Outline.rows, set()
+
+    def measured(*arguments):
+        rows = read(*arguments)
+        sizes.add(rows.neighbors.size)
+        return rows
+
+    monkeypatch.setattr(Outline, "rows", measured)
+    untried = {(kind, name) for kind, names in PARTITIONED_OFFERS.items() for name in names}
+    for analysis in example_analyses():
+        if not partitioned_refusal(analysis):
+            outcome = run_on_partitions(analysis, Run(outline, 0, outline.executor))
+            assert np.isfinite(outcome.ranking.scores).all()
+            untried -= {choice[1:] for choice in choices_in(analysis.model_dump())}
+    # These two have no kernels, and so no examples.
+    assert {kind for kind, _ in untried} <= {"probability", "threshold"}
+    assert 0 < max(sizes) < outline.arc_count / 2
+
+
+def test_supersteps_survive_repeated_tasks_and_keep_only_the_last_two(both, tmp_path):
+    class Repeating(ThreadExecutor):
+        def map(self, *work):
+            answers = list(super().map(*work))
+            list(super().map(*work))
+            yield from answers
+
+    outline = replace(partitioned(both[0], tmp_path), executor=Repeating(1))
+    analysis = {"type": "forecast", "seeds": SEEDS, "steps": 5}
+    assert analyse_parts(outline, analysis)[1] == analyse(both[0], analysis).scores
+    assert len(list((tmp_path / "storage" / outline.work_folder).iterdir())) == 2
 
 
 @pytest.mark.parametrize(
@@ -227,5 +272,6 @@ def test_the_witness_is_refused_as_the_whole_graph_is(tmp_path, odd, probability
 
 def test_drawn_chances_that_pass_one_fail_the_job(both):
     model = {"type": "linear_threshold", "probability": TRIVALENCY}
-    with pytest.raises(InvalidInputError, match="those into '7' add up"):
+    with pytest.raises(InvalidInputError, match="those into '7' add up") as refusal:
         analyse_parts(both[1], {"type": "spread", "seeds": SEEDS, "model": model})
+    assert refusal.value.field == "model.probability"

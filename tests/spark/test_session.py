@@ -1,13 +1,15 @@
-"""The executor and the import, on a real session in this process."""
+"""The session, the executor and the import, on real Spark in this process."""
 
 import gzip
 import io
 import os
 import random
 from contextlib import closing
+from functools import partial
 from operator import add
 
 import numpy as np
+import psutil
 import pyarrow as pa
 import pyarrow.parquet
 import pytest
@@ -23,19 +25,22 @@ from app.settings import Settings
 from app.store.errors import SparkError
 from tests.support import spark_tasks
 from tests.support.graphs import random_graph
+from tests.support.servers import eventually
 from tests.support.service import ROOT
 from workers.spark import executor
 from workers.spark.executor import SparkExecutor
+from workers.spark.failures import explained_failures
 from workers.spark.partitioned.sorting import SpilledEdges
 from workers.spark.partitioned.spilling import SpillingDraft
-from workers.spark.session import Session, explained_failures
+from workers.spark.session import Session
 from workers.spark.storage import GraphAddress, Storage
 
 
 @pytest.fixture(scope="module")
 def settings(tmp_path_factory):
     home = tmp_path_factory.mktemp("spark")
-    return Settings(data_dir=home, storage_url=None, spark_master="local[2]", partition_arcs=100)
+    spark = {"spark_master": "local[2]", "spark_conf": {"spark.executorEnv.A_SECRET": "hush"}}
+    return Settings(data_dir=home, storage_url=None, arcs_per_partition=100, **spark)
 
 
 @pytest.fixture(scope="module")
@@ -89,6 +94,33 @@ def test_errors_come_back_fit_to_show(spark, graph):
     with pytest.raises(SparkError) as failure, explained_failures():
         list(spark.map(graph, spark_tasks.crash, range(1)))
     assert "secret" not in failure.value.detail
+
+
+def test_progress_shows_within_a_stage_and_cancelling_kills_its_tasks(spark, graph, tmp_path):
+    def cancel_midway(done):
+        if done and any(tmp_path.iterdir()):
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        spark.fold(graph, partial(spark_tasks.hang, tmp_path), range(2), add, cancel_midway)
+    (file,) = tmp_path.iterdir()
+    eventually(lambda: not psutil.pid_exists(int(file.name)), 60)
+
+
+def test_a_cluster_with_no_executor_is_given_up_on(session, settings, tmp_path, monkeypatch):
+    monkeypatch.setattr(Session, "cores", 0)
+    monkeypatch.setattr(session, "_settings", settings.model_copy(update={"spark_wait_seconds": 1}))
+    waiting = session.context.parallelize([1], 1).map(partial(spark_tasks.hang, tmp_path, None))
+    with pytest.raises(SparkError, match="gave no executor within 1 s"):
+        session.collect(waiting, lambda _: None)
+
+
+def test_a_secret_reaches_spark_but_not_its_command_line(session):
+    line = " ".join(psutil.Process(session.context._gateway.proc.pid).cmdline())
+    assert "spark.app.name" in line
+    assert "hush" not in line
+    asked = session.context.parallelize(["A_SECRET"], 1).map(os.getenv)
+    assert session.collect(asked, lambda _: None) == ["hush"]
 
 
 def _lines(count=250, nodes=25, weights=("",), name="{}"):
@@ -182,3 +214,13 @@ def test_an_import_has_a_limit_of_its_own(session, settings, tmp_path):
     limited = settings.model_copy(update={"max_edges": 1, "max_partitioned_edges": 2})
     with pytest.raises(CascadenceError, match=r"limit of 2.*MAX_PARTITIONED_EDGES"):
         _import(session, limited, file, ReadOptions())
+
+
+def test_a_session_whose_jvm_has_died_fails_clearly_and_is_replaced(session, spark, graph):
+    jvm = session.context._gateway.proc
+    jvm.kill()
+    jvm.wait()
+    with pytest.raises(SparkError, match="Spark gave up"), explained_failures():
+        list(spark.map(graph, spark_tasks.label, range(1)))
+    session.open(lambda: None)
+    assert list(spark.map(graph, spark_tasks.label, range(1))) == [f"0/{graph.arc_count}"]

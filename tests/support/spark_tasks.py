@@ -1,6 +1,7 @@
 """Tasks for the tests of the Spark executor, where its processes can import them."""
 
 import os
+import time
 
 from app.errors import InvalidInputError
 
@@ -26,3 +27,11 @@ def refuse(_, block):
 
 def crash(*_):
     raise RuntimeError("A secret")
+
+
+def hang(folder, _, block):
+    """Block 0 ends at once. The others leave their process's id as a file's name, and never end."""
+    if block:
+        (folder / str(os.getpid())).touch()
+        time.sleep(3600)
+    return block

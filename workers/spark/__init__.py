@@ -1,1 +1,1 @@
-"""The engines `spark` and `spark_partitioned`. Only `session` imports PySpark, and only on use."""
+"""The engines `spark` and `spark_partitioned`. PySpark is imported only on use."""

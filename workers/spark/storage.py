@@ -34,7 +34,7 @@ class Storage:
 
     @property
     def blobs(self) -> Blobs:
-        return open_blobs(self.url, self._scratch, self.home / "cache", self.cache_bytes)
+        return open_blobs(self.url, self.scratch, self.home / "cache", self.cache_bytes)
 
     def write(self, parent: str, stem: str, fill: Callable[[Path], object]) -> tuple[str, int]:
         """Store a folder, and give its name and size.
@@ -42,14 +42,14 @@ class Storage:
         The name is new each time, so a task that Spark runs twice cannot spoil its twin's files.
         """
         name = f"{stem}-{secrets.token_hex(4)}"
-        with self._scratch.folder() as folder:
+        with self.scratch.folder() as folder:
             fill(folder)
             size = folder_bytes(folder)
             self.blobs.put(folder, f"{parent}/{name}")
         return name, size
 
     @property
-    def _scratch(self) -> Scratch:
+    def scratch(self) -> Scratch:
         return Scratch(self.home / "scratch")
 
 
@@ -64,6 +64,8 @@ class GraphAddress:
 def graph_at(address: GraphAddress) -> Graph:
     storage = address.storage
     storage.home.mkdir(parents=True, exist_ok=True)
+    # Spark kills the processes of a cancelled job, and their successors all come by here.
+    storage.scratch.remove_abandoned()
     # One of an executor's processes downloads, and the rest then find the cache filled.
     with (storage.home / "fetching").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)

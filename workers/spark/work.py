@@ -26,12 +26,13 @@ from app.store.records import Record
 from app.store.scratch import folder_bytes
 from app.store.store import Store
 from workers.spark.executor import SparkExecutor
+from workers.spark.failures import explained_failures
 from workers.spark.partitioned.analyses import run_on_partitions
 from workers.spark.partitioned.parts import cut_into_parts
 from workers.spark.partitioned.run import DrivenOutline
 from workers.spark.partitioned.sorting import SpilledEdges
 from workers.spark.partitioned.spilling import SpillingDraft
-from workers.spark.session import Progress, Session, explained_failures
+from workers.spark.session import Progress, Session
 from workers.spark.storage import GraphAddress, Storage
 
 _RENEWAL_SECONDS = 600
@@ -122,7 +123,7 @@ def _session(store: Store, settings: Settings, check: Callable[[], None]) -> Ite
 def _partition(store: Store, settings: Settings, graph: Record, root: str, run: Run) -> str:
     """Give a graph that is stored whole its partitions, unless another job is quicker."""
     with _Folder(store, graph.id, root, run.on_progress) as folder:
-        storage, arcs = Storage.of(settings), settings.partition_arcs
+        storage, arcs = Storage.of(settings), settings.arcs_per_partition
         parts = cut_into_parts(run.graph, storage, root, arcs, folder.report)
         outline = parts.outline(run.graph.names, folder.report)
         outline = replace(outline, attributes=run.graph.attributes)

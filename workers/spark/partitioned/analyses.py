@@ -2,7 +2,6 @@
 
 from typing import Any, TypeVar, cast
 
-import workers.spark.partitioned.cascades  # noqa: F401
 from app.analytics.base import Analysis, Outcome
 from app.analytics.cascades.models import LinearThreshold
 from app.analytics.centrality.sampled.edge_sampling import EdgeSampling
@@ -11,8 +10,10 @@ from app.analytics.centrality.shapley.distance import ShapleyCloseness, ShapleyC
 from app.analytics.forecast.message_passing import MessagePassing
 from app.analytics.probabilities import RandomProbability, Trivalency
 from app.analytics.run import Run
+from app.field_paths import faults_within
 from app.graph.model import Graph
 from app.spec import Spec
+from workers.spark.partitioned import cascades  # noqa: F401
 from workers.spark.partitioned.components import StreamedEdgeSampling
 from workers.spark.partitioned.messages import StoredMessagePassing
 from workers.spark.partitioned.neighborhoods import GrownCloseness, GrownCutoff, SearchedInfluence
@@ -40,7 +41,9 @@ def _adapted(spec: _Spec, graph: Graph) -> _Spec:
         spec.probability, Trivalency | RandomProbability
     ):
         spec.check(graph)
-    fields: dict[str, Any] = {
-        name: _adapted(value, graph) if isinstance(value, Spec) else value for name, value in spec
-    }
+    fields: dict[str, Any] = dict(spec)
+    for name, value in spec:
+        if isinstance(value, Spec):
+            with faults_within(name):
+                fields[name] = _adapted(value, graph)
     return cast(_Spec, _STAND_INS.get(type(spec), type(spec)).model_construct(**fields))

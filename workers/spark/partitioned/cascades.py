@@ -18,13 +18,13 @@ from app.randomness import Key, stream_key
 from app.store.outline import Outline
 from workers.spark.partitioned.run import DrivenOutline, PartitionedRun
 from workers.spark.partitioned.search import (
-    Pairs,
     Reached,
     Search,
     lanes_per_block,
     numbers,
     sample_keys,
 )
+from workers.spark.partitioned.table import Pairs
 
 _PILOT_SAMPLES = 16
 

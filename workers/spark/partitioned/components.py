@@ -21,7 +21,8 @@ from app.graph.model import Arcs
 from app.jit import kernel
 from app.randomness import Key
 from app.store.outline import Outline
-from workers.spark.partitioned.search import arcs_in, lanes_per_block, sample_keys
+from workers.spark.partitioned.rows import arcs_in
+from workers.spark.partitioned.search import lanes_per_block, sample_keys
 
 # A node of a union–find takes an eighth of the memory of one that a search has reached.
 _ROOM_PER_NODE = 1 / 8

@@ -17,8 +17,8 @@ from app.analytics.run import Run
 from app.analytics.sweeps import blocks_of
 from app.arrays import Floats, frozen
 from app.store.outline import Outline
+from workers.spark.partitioned.rows import arcs_in, row_range
 from workers.spark.partitioned.run import driven
-from workers.spark.partitioned.search import arcs_in
 from workers.spark.storage import Storage
 
 _FILE = "messages.npy"
@@ -57,12 +57,12 @@ def _pass_part(
 ) -> tuple[Floats, str]:
     first, last = graph.bounds[part : part + 2]
     window = graph.window("incoming", first, last)
-    incoming = window._replace(offsets=window.offsets[first : last + 1])
+    incoming = row_range(window, first, last)
     outgoing = graph.rows("outgoing", first, last) if graph.directed else incoming
     chances = scheme.of_arcs(graph, arcs_in(incoming, "incoming", first))
     back = frozen(scheme.of_arcs(graph, arcs_in(outgoing, "outgoing", first)))
     if graph.directed:
-        back = match_rows(*incoming[:2], *outgoing[:2], back)
+        back = match_rows(frozen(incoming.offsets), incoming.neighbors, *outgoing[:2], back)
     own = np.ones(chances.size)
     if earlier_paths:
         with graph.blobs.local(earlier_paths[part]) as files:

@@ -24,7 +24,6 @@ from app.randomness import Key
 from app.store.outline import Outline
 from workers.spark.partitioned.run import driven
 from workers.spark.partitioned.search import (
-    Pairs,
     Reached,
     Search,
     lanes_per_block,
@@ -32,6 +31,7 @@ from workers.spark.partitioned.search import (
     one_start_each,
     sample_keys,
 )
+from workers.spark.partitioned.table import Pairs
 
 _PILOT_SEARCHES = 64
 

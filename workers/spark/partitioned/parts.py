@@ -15,7 +15,7 @@ from app.graph.build import merge_edges
 from app.graph.merging import NO_WEIGHTS, Edges
 from app.graph.model import Adjacency, Graph
 from app.store.outline import Outline, RowTotals, save_rows, sides_of
-from workers.spark.partitioned.search import arcs_in
+from workers.spark.partitioned.rows import arcs_in, row_range
 from workers.spark.session import Progress
 from workers.spark.storage import Storage
 
@@ -98,12 +98,6 @@ def cut_into_parts(graph: Graph, storage: Storage, root: str, arcs: int, report:
         sides = [row_range(side_of(graph, side), first, last) for side in sides_of(graph.directed)]
         parts.append(store_part(storage, root, first, sides))
     return Parts(storage, root, graph.directed, bounds, parts)
-
-
-def row_range(rows: Adjacency, first: int, last: int) -> Adjacency:
-    arcs = slice(rows.offsets[first], rows.offsets[last])
-    offsets = rows.offsets[first : last + 1] - arcs.start
-    return Adjacency(offsets, rows.neighbors[arcs], rows.weights[arcs])
 
 
 def _load_rows(file: Path, first: int, last: int) -> Adjacency:

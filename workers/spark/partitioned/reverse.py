@@ -9,13 +9,13 @@ from app.analytics.cascades.reverse import ReverseSampler, ReverseSets
 from app.arrays import LongWords
 from app.store.outline import Outline
 from workers.spark.partitioned.search import (
-    Pairs,
     Search,
     lanes_per_block,
     numbers,
     one_start_each,
     sample_keys,
 )
+from workers.spark.partitioned.table import Pairs
 
 
 def on_partitions(sampler: ReverseSampler) -> tuple[Task[ReverseSets], range]:

@@ -17,7 +17,7 @@ from app.arrays import Floats, frozen
 from app.graph.model import Graph
 from app.store.outline import Outline
 from workers.spark.partitioned.reverse import on_partitions
-from workers.spark.partitioned.search import arcs_in
+from workers.spark.partitioned.rows import arcs_in, row_range
 from workers.spark.storage import Storage
 
 
@@ -78,6 +78,6 @@ def _sweep_block(graph: Outline, block: int, task: partial[Answer]) -> Answer:
     # What sweeps derive is per node, and holds for every window.
     object.__setattr__(window, "derived", graph.derived)
     if scheme := options.get("probability"):
-        arcs = arcs_in(rows._replace(offsets=rows.offsets[first : last + 1]), side, first)
+        arcs = arcs_in(row_range(rows, first, last), side, first)
         return task(window, block, probability=_Chances(frozen(scheme.of_arcs(graph, arcs))))
     return task(window, block)

@@ -24,7 +24,8 @@ from app.graph.merging import Edges, merged
 from app.graph.model import Adjacency, Graph
 from app.graph.readers.listing import EdgeList, Repeat
 from app.store.outline import Outline
-from workers.spark.partitioned.parts import Part, Parts, row_range, store_part
+from workers.spark.partitioned.parts import Part, Parts, store_part
+from workers.spark.partitioned.rows import row_range
 from workers.spark.partitioned.spilling import SpillingDraft, load_chunk, not_in_partitions
 from workers.spark.session import Progress, Session
 from workers.spark.storage import Storage

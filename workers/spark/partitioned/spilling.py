@@ -39,7 +39,7 @@ class SpillingDraft(Draft):
         self, options: ReadOptions, settings: Settings, folder: str, report: Progress
     ) -> None:
         super().__init__(Context(options, _Limits.model_validate(settings.model_dump())))
-        self.storage, self.chunk_edges = Storage.of(settings), settings.partition_arcs
+        self.storage, self.chunk_edges = Storage.of(settings), settings.arcs_per_partition
         self.chunks: list[str] = []
         """Their paths, in the file's order."""
         self.sampled_ends: list[Words] = []
