@@ -60,7 +60,7 @@ class _Comparison:
             if after is None:
                 yield f"{where} is no longer {media_type}"
             else:
-                yield from self._inner(where, before, after, ("schema", "itemSchema"), sent)
+                yield from self._inner(where, before, after, ("schema",), sent)
 
     def _inner(
         self, where: str, old: Json, new: Json, keys: tuple[str, ...], sent: bool

@@ -9,14 +9,14 @@ from app.graph.readers.logs.action_log import read_action_log
 from app.settings import Settings
 from app.store import graphs, loose
 from app.store.errors import ConflictError, NotFoundError
-from app.store.recipes import LOG, LearningRecipe
+from app.store.recipes import LOG, LearnedRecipe
 from app.store.records import Record
 from app.store.store import Store
 from workers.deadline import with_deadline
 
 
 def learn_graph(
-    recipe: LearningRecipe,
+    recipe: LearnedRecipe,
     store: Store,
     settings: Settings,
     record: Record,

@@ -18,9 +18,9 @@ from app.store.recipes import (
     NODES,
     GeneratedRecipe,
     GraphFacts,
-    LearningRecipe,
+    LearnedRecipe,
     Recipe,
-    UploadRecipe,
+    UploadedRecipe,
 )
 from app.store.records import Record
 from app.store.store import Store
@@ -34,7 +34,7 @@ def make_graph(
     store: Store, settings: Settings, lease: Lease, report: Callable[[float], None]
 ) -> None:
     recipe = _RECIPE.validate_python(lease.record.recipe)
-    if isinstance(recipe, UploadRecipe) and recipe.partitioned:
+    if isinstance(recipe, UploadedRecipe) and recipe.partitioned:
         with _upload(store, lease.record.id) as files:
             import_in_partitions(store, settings, lease, files, recipe.options, report, _facts)
         return
@@ -70,10 +70,10 @@ def _follow(
     report: Callable[[float], None],
 ) -> ImportedGraph | LearnedGraph:
     match recipe:
-        case UploadRecipe():
+        case UploadedRecipe():
             with _upload(store, record.id) as files:
                 return read_graph(*files, recipe.options, settings)
         case GeneratedRecipe():
             return recipe.generator.generate(recipe.random_seed)
-        case LearningRecipe():
+        case LearnedRecipe():
             return learn_graph(recipe, store, settings, record, report)

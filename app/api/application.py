@@ -1,7 +1,5 @@
 """The FastAPI application: its routes, and what each request passes on its way to them."""
 
-from typing import Any
-
 from fastapi import FastAPI
 
 from app.api import graph_contents, graphs, jobs, learning, monitoring, neighborhoods, rankings
@@ -9,6 +7,7 @@ from app.api.access import Gate, Guarded
 from app.api.chores import doing_chores
 from app.api.console import serve_console
 from app.api.context import Service
+from app.api.description import INTRODUCTION, TAGS, suit_generators
 from app.api.observing import Observed
 from app.api.problems import answer_errors_with_problems
 from app.api.proxies import BehindProxies
@@ -31,6 +30,8 @@ def routed_application() -> FastAPI:
     application = FastAPI(
         title="Cascadence",
         summary="Influence analytics: whom to seed, how far it spreads, who matters.",
+        description=INTRODUCTION,
+        openapi_tags=TAGS,
         version=installed_version(),
         lifespan=doing_chores,
         generate_unique_id_function=lambda route: route.name,
@@ -44,13 +45,5 @@ def routed_application() -> FastAPI:
         application.include_router(routes.router)
     serve_reference(application)
     serve_console(application)
-    _move_object_defaults(application.openapi())
+    suit_generators(application.openapi())
     return application
-
-
-def _move_object_defaults(document: dict[str, Any]) -> None:
-    """SDK generators drop a schema that has an object as a default."""
-    for schema in document["components"]["schemas"].values():
-        for field in schema.get("properties", {}).values():
-            if isinstance(field.get("default"), dict):
-                field["x-default"] = field.pop("default")

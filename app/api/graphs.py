@@ -17,7 +17,7 @@ from app.api.uploads import digests_of, receive_files, upload_schema
 from app.field_paths import faults_within
 from app.store import graphs, records, tables
 from app.store.errors import NotFoundError
-from app.store.recipes import EDGES, NODES, GeneratedRecipe, UploadRecipe
+from app.store.recipes import EDGES, NODES, GeneratedRecipe, UploadedRecipe
 from app.store.records import Record
 
 router = router_for("/v1/graphs", "graphs")
@@ -42,7 +42,7 @@ async def upload_graph(
     with service.store.scratch.folder() as folder:
         await receive_files(request, folder, [EDGES, NODES])
         partitioned = imports_in_partitions(options.partitioned, folder / EDGES, service.settings)
-        recipe = UploadRecipe(options=options.read_options(), partitioned=partitioned)
+        recipe = UploadedRecipe(options=options.read_options(), partitioned=partitioned)
         files = await run_in_threadpool(digests_of, folder) if submitter.idempotency_key else None
         submission = submitter.submitting(options.name, recipe.model_dump(mode="json"), files)
         graph = await run_in_threadpool(

@@ -1,8 +1,9 @@
 """A job, as it is asked for and as it is shown."""
 
 from datetime import datetime
+from typing import Any
 
-from pydantic import ConfigDict, Field, JsonValue
+from pydantic import ConfigDict, Field
 
 from app.analytics.catalog import AnyAnalysis, AnyResult
 from app.analytics.fields import RandomSeed
@@ -14,25 +15,25 @@ from app.store.records import Record
 from app.store.tables import Queue, Status
 
 # On the sample network.
-_ANALYSES: list[JsonValue] = [
+_ANALYSES: list[dict[str, Any]] = [
     {"type": "seeds", "k": 3},
     {"type": "spread", "seeds": ["Ada"]},
     {"type": "centrality", "measure": {"type": "pagerank"}},
     {"type": "forecast", "seeds": ["Ada"], "steps": 5},
     {"type": "comparison", "k": [1, 3]},
 ]
+_EXAMPLES: list[Any] = [
+    {"graph_id": "ID", "analysis": each, "random_seed": 7} for each in _ANALYSES
+]
+# /docs shows a schema's first example alone, but offers a choice among a route's.
+_NAMED = {each["analysis"]["type"]: {"value": each} for each in _EXAMPLES}
+CHOICE_OF_EXAMPLES = {"requestBody": {"content": {"application/json": {"examples": _NAMED}}}}
 
 
 class JobRequest(Spec):
     """An analysis to run on a graph."""
 
-    model_config = ConfigDict(
-        json_schema_extra={
-            "examples": [
-                {"graph_id": "ID", "analysis": each, "random_seed": 7} for each in _ANALYSES
-            ]
-        }
-    )
+    model_config = ConfigDict(json_schema_extra={"examples": _EXAMPLES})
 
     graph_id: str = Field(description="The `id` of a ready graph.")
     analysis: AnyAnalysis = Field(description="The question to answer.")

@@ -17,7 +17,7 @@ from app.api.context import (
     Wait,
     Workspace,
 )
-from app.api.job_models import Job, JobPage, JobProgress, JobRequest
+from app.api.job_models import CHOICE_OF_EXAMPLES, Job, JobPage, JobProgress, JobRequest
 from app.api.paging import Position, RecordLimit, cursor_after
 from app.api.planning import JobEstimate, plan
 from app.api.problems import declared
@@ -46,6 +46,7 @@ TheJob = Annotated[Record, Depends(_find_job)]
         202: {"model": Job, "description": "The job, queued or running."},
         **declared(404, 413),
     },
+    openapi_extra=CHOICE_OF_EXAMPLES,
 )
 async def create_job(
     body: JobRequest,
@@ -65,7 +66,7 @@ async def create_job(
     return Job.of(job)
 
 
-@router.post("/estimate", responses=declared(404, 413))
+@router.post("/estimate", responses=declared(404, 413), openapi_extra=CHOICE_OF_EXAMPLES)
 def estimate_job(body: JobRequest, service: TheService, workspace: Workspace) -> JobEstimate:
     """Check a job and forecast its memory, time and engine, without running it."""
     return _plan(service, workspace, body)
@@ -112,7 +113,10 @@ def cancel_job(job_id: str, service: TheService, workspace: Workspace) -> Job:
 
 @router.get("/{job_id}/events", response_class=EventSourceResponse, responses=declared(404))
 async def stream_job_events(job: TheJob, service: TheService) -> AsyncIterator[ServerSentEvent]:
-    """Server-sent events: `progress` at each change, and at last `finished`, with the whole job."""
+    """Server-sent events: `progress` at each change, and at last `finished`, with the whole job.
+
+    The data of `progress` is the job's `id`, `status` and `progress`, as JSON.
+    """
     state: State | None = State(job.status, job.progress)
     while state is not None:
         progress = JobProgress.model_validate({"id": job.id, **state._asdict()})

@@ -14,7 +14,7 @@ from app.api.problems import declared
 from app.api.routing import router_for
 from app.api.uploads import digests_of, receive_files, upload_schema
 from app.store import graphs, records, tables
-from app.store.recipes import LOG, LearningRecipe
+from app.store.recipes import LOG, LearnedRecipe
 from app.store.records import Record
 from app.store.store import Store
 
@@ -41,7 +41,7 @@ async def learn_graph(
 ) -> Response:
     """Upload a log of (node, item, time), and get a new graph whose weights are probabilities."""
     options = LearningOptions.model_validate(query.model_dump(exclude={"name", "wait"}))
-    recipe, store = LearningRecipe(graph_id=graph_id, options=options), service.store
+    recipe, store = LearnedRecipe(graph_id=graph_id, options=options), service.store
     if submitter.idempotency_key is None:
         # Spares the caller an upload that is bound to be refused.
         await run_in_threadpool(graphs.open_ready, store, submitter.workspace, graph_id)
@@ -52,7 +52,7 @@ async def learn_graph(
 
 
 def _submit(
-    store: Store, submitter: Submitter, name: str | None, recipe: LearningRecipe, folder: Path
+    store: Store, submitter: Submitter, name: str | None, recipe: LearnedRecipe, folder: Path
 ) -> Record:
     """A repeated request gets its first answer, even once the graph learned from is deleted."""
     files = digests_of(folder) if submitter.idempotency_key else None

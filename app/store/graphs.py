@@ -11,7 +11,7 @@ from app.graph.stored import save_graph
 from app.store import leases, loose, quotas, records
 from app.store.errors import OUTAGES, ConflictError, Failure
 from app.store.leases import Lease
-from app.store.recipes import GraphFacts, Recipe, UploadRecipe
+from app.store.recipes import GraphFacts, Recipe, UploadedRecipe
 from app.store.records import Record, Submission
 from app.store.scratch import folder_bytes
 from app.store.store import Store
@@ -34,7 +34,7 @@ def submit(
 ) -> Record:
     """Queue the making of a graph. `upload` is a scratch folder of the files that it needs."""
     graph_id = records.new_id()
-    queue = "spark" if isinstance(recipe, UploadRecipe) and recipe.partitioned else "light"
+    queue = "spark" if isinstance(recipe, UploadedRecipe) and recipe.partitioned else "light"
     row = {"id": graph_id, "name": name, "queue": queue, "recipe": recipe.model_dump(mode="json")}
     if upload is None:
         with store.database.write() as connection:

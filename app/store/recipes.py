@@ -16,10 +16,10 @@ from app.spec import Report, Spec
 EDGES, NODES, LOG = "edges", "nodes", "log"
 
 
-class UploadRecipe(Spec):
+class UploadedRecipe(Spec):
     """Read from uploaded files."""
 
-    type: Literal["upload"] = "upload"
+    type: Literal["uploaded"] = "uploaded"
     options: ReadOptions
     partitioned: bool = Field(False, description="Whether it is stored only in partitions.")
 
@@ -32,15 +32,15 @@ class GeneratedRecipe(Spec):
     random_seed: int
 
 
-class LearningRecipe(Spec):
+class LearnedRecipe(Spec):
     """Another graph's arcs, weighted by the probabilities that an action log shows."""
 
-    type: Literal["learning"] = "learning"
+    type: Literal["learned"] = "learned"
     graph_id: str = Field(description="The graph that it was learned from.")
     options: LearningOptions
 
 
-Recipe = Annotated[UploadRecipe | GeneratedRecipe | LearningRecipe, Field(discriminator="type")]
+Recipe = Annotated[UploadedRecipe | GeneratedRecipe | LearnedRecipe, Field(discriminator="type")]
 
 
 class GraphFacts(Report):

@@ -25,6 +25,11 @@ def test_it_is_what_the_service_serves(document, live):
     assert (served["paths"], served["components"]) == (document["paths"], document["components"])
 
 
+def test_it_uses_nothing_of_a_later_openapi_than_it_claims(document):
+    assert document["openapi"].startswith("3.1")
+    assert "itemSchema" not in json.dumps(document)
+
+
 def test_nothing_of_the_last_release_is_broken(document):
     assert breaking_changes(json.loads(RELEASED.read_bytes()), document) == []
 

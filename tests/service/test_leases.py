@@ -8,7 +8,7 @@ import pytest
 
 from app.analytics.learning.options import LearningOptions
 from app.store import graphs, jobs, loose, retention, tables, tallies
-from app.store.recipes import LearningRecipe
+from app.store.recipes import LearnedRecipe
 from app.store.records import Submission
 from tests.support.bench import MINE, Bench
 from tests.support.service_inputs import ENDLESS, random_edge_list
@@ -222,7 +222,7 @@ def test_retention_takes_old_work_and_spares_a_graph_in_use(bench):
     for table in tables.WORK_TABLES:
         bench.set_all(table, finished_at=0)
     waiting = bench.job(used)
-    recipe = LearningRecipe(graph_id=learned_from.id, options=LearningOptions())
+    recipe = LearnedRecipe(graph_id=learned_from.id, options=LearningOptions())
     graphs.submit(bench.store, MINE, None, recipe)
     retention.remove_expired(bench.store, days=1)
     assert (bench.count(tables.jobs), bench.count(tables.ranking_rows)) == (1, 0)

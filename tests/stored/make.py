@@ -81,6 +81,8 @@ def main():
         data = service.settings["data_dir"]
         with closing(sqlite3.connect(data / "cascadence.db")) as database:
             database.execute("VACUUM")
+            # Closing does this only if no other process, such as a dying worker, has the file open.
+            database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
         expected = {"key": key, "queued_job": queued, "same_as_job": like, "answers": answers}
         (service.folder / "expected.json").write_text(json.dumps(expected, indent=1))
         with tarfile.open(Path(__file__).with_name(f"{version}.tar.gz"), "w:gz") as archive:

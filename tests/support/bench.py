@@ -5,7 +5,7 @@ from sqlalchemy import func, select, update
 from app.graph.readers.options import ReadOptions
 from app.settings import Settings
 from app.store import graphs, records, schema, tables
-from app.store.recipes import EDGES, UploadRecipe
+from app.store.recipes import EDGES, UploadedRecipe
 from app.store.records import Submission
 from app.store.sweep import Sweep
 from tests.support.service_inputs import DEGREE, STAR
@@ -38,7 +38,7 @@ class Bench:
         with self.store.scratch.folder() as folder:
             (folder / EDGES).write_bytes(content)
             return graphs.submit(
-                self.store, MINE, None, UploadRecipe(options=ReadOptions()), folder
+                self.store, MINE, None, UploadedRecipe(options=ReadOptions()), folder
             )
 
     def graph(self, content=STAR):

@@ -11,7 +11,7 @@ import { counted, graphName, number, percent } from "../words.js";
 
 const SHOWN = ["method", "window"];
 
-export const isLearned = (graph) => graph.recipe.type === "learning";
+export const isLearned = (graph) => graph.recipe.type === "learned";
 
 export function learningCard(graph, signal) {
   const schema = optionsOf("/v1/graphs/{graph_id}/learn");

@@ -15,7 +15,7 @@ const FIRST_ROWS = 5;
 
 export function readingCard(graph, signal) {
   const report = graph.import_report;
-  if (graph.recipe.type !== "upload") {
+  if (graph.recipe.type !== "uploaded") {
     return (
       report?.notes.length > 0 &&
       card(
