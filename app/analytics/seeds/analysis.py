@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from app.analytics.base import Cost, Outcome, Ranking
+from app.analytics.cascades.cost import cascades_cost
 from app.analytics.cascades.process import (
     MAX_AMOUNT,
     Amount,
@@ -99,7 +100,8 @@ class SeedsAnalysis(CascadeAnalysis):
             self.method.check(graph, campaign)
 
     def cost_on(self, graph: Graph) -> Cost:
-        return self.method.cost_on(graph, self.campaign_on(graph))
+        measuring = cascades_cost(graph, 0, 0)
+        return self.method.cost_on(graph, self.campaign_on(graph)) + measuring
 
     def run(self, run: Run) -> Outcome:
         graph, campaign = run.graph, self.campaign_on(run.graph)

@@ -5,6 +5,7 @@ from collections import Counter
 import pytest
 from pydantic import ValidationError
 
+from app.analytics.seeds.analysis import SeedsAnalysis
 from app.errors import InvalidInputError
 from tests.analytics.seeds.test_certified import attribute, chosen
 from tests.support.analyses import analyse
@@ -105,3 +106,10 @@ def test_what_cannot_be_honoured_is_refused(name, fields):
 @pytest.mark.parametrize("name", HEURISTICS)
 def test_a_lone_node_is_chosen(name):
     assert seeds_by(make_graph([], nodes=["only"]), name, k=1) == ["only"]
+
+
+@pytest.mark.parametrize("name", HEURISTICS)
+def test_the_estimate_allows_for_the_cascades_that_measure_the_choice(name):
+    graph, spec = random_graph(1, 100, 5000), SeedsAnalysis(k=1, method={"type": name})
+    network_bytes = sum(getattr(part, "nbytes", 0) for part in spec.model.forward(graph))
+    assert spec.cost_on(graph).shared_bytes >= network_bytes > 4 * graph.arc_count
