@@ -7,6 +7,7 @@ from typing import Annotated, ClassVar, Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
+from app.analytics.centrality.measure import refuse_extreme_weights
 from app.analytics.diffusion.language.names import check_names
 from app.analytics.diffusion.language.parser import MAX_CHARACTERS, parse
 from app.analytics.diffusion.language.strata import heads_of
@@ -168,6 +169,7 @@ class LinearThresholdProgram(_BuiltIn):
     _rules = "p(V): sum{{W * X | edge(U, V): W, p(U): X}} >= T <- threshold(V): T."
 
     def _parameters(self, graph: Graph) -> dict[str, Floats]:
+        refuse_extreme_weights(graph)
         return {"threshold": weight_thresholds(graph, self.threshold, "program.threshold")}
 
 

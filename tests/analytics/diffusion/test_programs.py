@@ -144,3 +144,9 @@ def test_refusals(program, options, words):
     graph = make_graph([("a", "b", -1.0)], attributes={"q": {"a": 0, "b": 1}})
     with pytest.raises(InvalidInputError, match=words):
         Diffusion.model_validate(measure_of(program, **options)).check(graph)
+
+
+def test_a_threshold_is_not_taken_of_weights_whose_sum_overflows():
+    graph = make_graph([("a", "c", 1e308), ("b", "c", 1e308)])
+    with pytest.raises(InvalidInputError, match="rescale"):
+        diffuse(graph, {"type": "linear_threshold"})
