@@ -98,7 +98,8 @@ def main() -> None:
     except CascadenceError as error:
         _fail(error.detail, 1)
     except typer.TyperException as error:
-        _fail(f"{error.format_message().rstrip('.')}; see --help.", error.exit_code)
+        message = error.format_message().rstrip(".")
+        _fail(message if message.endswith("?") else f"{message}; see --help.", error.exit_code)
 
 
 def _fail(sentence: str, status: int) -> None:

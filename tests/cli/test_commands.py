@@ -125,6 +125,7 @@ def test_a_pipe_gets_inert_rows_that_another_command_reads(hostile):
         (["rank", VILLAGE, "-o", "rows.xls"], 1, "should end in one of .csv, .parquet"),
         (["seeds", VILLAGE, "-k", "many"], 2, "'-k'"),
         (["seeds"], 2, "FILE"),
+        (["sedes"], 2, "Did you mean 'seeds'"),
     ],
 )
 def test_a_failure_is_one_line(arguments, status, words):

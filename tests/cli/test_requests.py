@@ -57,6 +57,11 @@ def test_every_field_is_an_option_with_no_default_of_its_own(kind):
             {"k": 1, "model": spec("independent_cascade", probability=spec("uniform", value=0.1))},
         ),
         (
+            "seeds",
+            {"k": 1, "probability": "0.1"},
+            {"k": 1, "model": spec("independent_cascade", probability=spec("uniform", value=0.1))},
+        ),
+        (
             "forecast",
             {
                 "seeds": ['007, "Lee, Ann"', "@x"],

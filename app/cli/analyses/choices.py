@@ -44,7 +44,8 @@ def parse_value(text: str, annotation: Any) -> Any:
         return parse_json(text)
     specs = specs_in(annotation)
     if not specs or _NUMBER.fullmatch(text):
-        return text
+        # Where a probability is meant, a bare number is the same for every arc.
+        return {"type": "uniform", "value": text} if "uniform" in specs else text
     tag, colon, settings = text.partition(":")
     if set(specs) == {"attribute"} and not (colon and tag == "attribute"):
         return {"type": "attribute", "name": text}

@@ -25,7 +25,7 @@ Model = Annotated[
 ]
 Probability = Annotated[
     str | None,
-    choice_option("Each arc's chance: weighted_cascade (the default), weight, uniform:0.01, …"),
+    choice_option("Each arc's chance: weighted_cascade (the default), weight, a number, …"),
 ]
 Steps = Annotated[int | None, Option(metavar="N", help="Look no further than this many steps.")]
 Benefit = Annotated[
