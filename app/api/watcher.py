@@ -91,6 +91,10 @@ class Watcher:
             with suppress(psycopg.Error):
                 connecting = psycopg.AsyncConnection.connect(**address, autocommit=True)
                 async with await connecting as connection:
+                    # Behind a pooler, the notices would go to whoever has the session next.
+                    session = await connection.execute("SELECT pg_backend_pid()")
+                    if await session.fetchone() != (connection.info.backend_pid,):
+                        return
                     await connection.execute(f"LISTEN {FINISHED_CHANNEL}")
                     async for _ in connection.notifies():
                         self._look.set()

@@ -1,13 +1,17 @@
 """Postgres as others set it up."""
 
+import asyncio
+
 import psycopg
 import pytest
 from sqlalchemy.exc import OperationalError
 
+from app.api.watcher import Watcher
 from app.errors import CascadenceError
 from app.store import leases, schema, tables
 from app.store.database import Database
 from tests.support.bench import Bench
+from tests.support.servers import eventually
 
 
 def set_default(url, assignment):
@@ -54,6 +58,26 @@ def test_no_statement_is_prepared_for_a_pooler_to_lose(bench):
         for _ in range(10):
             count = connection.exec_driver_sql("SELECT count(*) FROM pg_prepared_statements")
         assert count.scalar() == 0
+
+
+def test_the_watcher_listens_unless_a_pooler_stands_between(bench, monkeypatch):
+    def listeners():
+        with bench.database.read() as connection:
+            listening = "datname = current_database() AND starts_with(query, 'LISTEN')"
+            return connection.exec_driver_sql(
+                f"SELECT 1 FROM pg_stat_activity WHERE {listening}"
+            ).all()
+
+    async def watch():
+        direct = asyncio.create_task(Watcher(bench.database)._listen())
+        await asyncio.to_thread(eventually, listeners)
+        # A pooler greets its client with a process id that is no session's.
+        monkeypatch.setattr(psycopg.ConnectionInfo, "backend_pid", 0)
+        await asyncio.wait_for(Watcher(bench.database)._listen(), 60)
+        assert len(listeners()) == 1
+        direct.cancel()
+
+    asyncio.run(watch())
 
 
 def test_a_server_that_became_read_only_is_left_for_the_new_one(bench):
