@@ -169,5 +169,11 @@ def test_with_no_master_the_embedded_worker_runs_spark_itself(spark_installed):
             service.run(graph, SPREAD, engine=engine)["result"]
             for engine in ("local", "spark", "spark_partitioned")
         )
+        files = {"edges": b"a b\n", "nodes": b"id,worth\na,2\nb,5\nloner,11\n"}
+        reply = service.client.post("/v1/graphs?partitioned=true", files=files)
+        with_table = service.finished("graphs", reply.json(), "ready")
+        benefit = {"type": "attribute", "name": "worth"}
+        valued = service.run(with_table, SPREAD | {"seeds": ["a", "loner"], "benefit": benefit})
+    assert (valued["engine"], valued["result"]["spread"]["mean"]) == ("spark_partitioned", 18)
     assert spark == local
     assert partitioned["spread"]["mean"] == pytest.approx(local["spread"]["mean"], abs=0.05)
