@@ -21,8 +21,9 @@ def suit_generators(document: dict[str, Any]) -> None:
         for field in schema.get("properties", {}).values():
             if isinstance(field.get("default"), dict):
                 field["x-default"] = field.pop("default")
-    # FastAPI describes events by `itemSchema`, which OpenAPI 3.1 does not have.
+    # FastAPI describes events by `itemSchema`, which OpenAPI 3.1 does not have. Tools disagree on
+    # whether a `schema` is of the stream or of each event, so there is none.
     for operations in document["paths"].values():
         content = operations.get("get", {}).get("responses", {}).get("200", {}).get("content", {})
         if "text/event-stream" in content:
-            content["text/event-stream"] = {"schema": {"type": "string"}}
+            content["text/event-stream"] = {}
