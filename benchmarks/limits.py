@@ -50,7 +50,8 @@ def forward_nanoseconds(graph: Graph, process: Process, seeds: list[int]) -> tup
 
 def reverse_nanoseconds(graph: Graph) -> float:
     """For each member of a reverse-reachable set."""
-    sampler = ReverseSampler(Process(IndependentCascade()), np.uint64(1), 200_000, 10)
+    process = Process(IndependentCascade())
+    sampler = ReverseSampler(process, graph.node_count, np.uint64(1), 200_000, 10)
 
     def visits() -> int:
         return sum(sampler(graph, block).visits for block in sampler.blocks)

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from app.analytics.fields import Chance, RandomSeed
 from app.arrays import Floats, frozen
-from app.errors import InvalidInputError
+from app.errors import InvalidInputError, quoted
 from app.graph.csr import arcs_of
 from app.graph.model import Adjacency, Arcs, Graph
 from app.randomness import draw, stream_key
@@ -34,6 +34,10 @@ class Scheme(Spec):
         targets, sources, weights = arcs_of(graph.incoming)
         return self.of_arcs(graph, Arcs(sources, targets, weights))
 
+    def of_rows(self, graph: Graph, incoming: bool) -> Floats | None:
+        """The one chance of each node's arcs, if that is known without looking at them."""
+        return None
+
     def totals_into(self, graph: Graph) -> Floats:
         """The sum of the chances into each node, with no kernel."""
         totals = np.zeros(graph.node_count)
@@ -57,6 +61,11 @@ class WeightedCascade(Scheme):
 
     def check(self, graph: Graph) -> None:
         graph.refuse_negative_weights("a share in `weighted_cascade` probabilities")
+        if graph.weighted and not np.isfinite(totals := self._in_weights(graph)).all():
+            raise InvalidInputError(
+                f"The weights into {quoted(graph.name_of(int(totals.argmax())))} are too large to "
+                "add up; upload them in a larger unit."
+            )
 
     def of_arcs(self, graph: Graph, arcs: Arcs) -> Floats:
         return self._shares(arcs, self._in_weights(graph)[arcs.targets])
@@ -69,10 +78,14 @@ class WeightedCascade(Scheme):
             graph.incoming, self._in_weights(graph).repeat(graph.incoming.degrees())
         )
 
+    def of_rows(self, graph: Graph, incoming: bool) -> Floats | None:
+        return 1 / self._in_weights(graph) if incoming and not graph.weighted else None
+
     @staticmethod
     def _in_weights(graph: Graph) -> Floats:
         def compute() -> Floats:
-            totals = graph.incoming.strengths()
+            with np.errstate(over="ignore"):
+                totals = graph.incoming.strengths()
             return np.where(totals == 0, 1, totals)
 
         return graph.derived.get("in-weights", compute)
@@ -96,6 +109,9 @@ class UniformProbability(Scheme):
 
     def compute_incoming(self, graph: Graph) -> Floats:
         return self.compute(graph)
+
+    def of_rows(self, graph: Graph, incoming: bool) -> Floats | None:
+        return np.full(graph.node_count, self.value)
 
     def totals_into(self, graph: Graph) -> Floats:
         return np.multiply(graph.incoming.degrees(), self.value, dtype=np.float64)

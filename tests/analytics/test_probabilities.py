@@ -53,6 +53,12 @@ def test_an_impossible_weight_is_refused_with_its_arc(kind, weight, cause):
         scheme({"type": kind}).check(make_graph([("a", "b", 0.5), ("b", "c", weight)]))
 
 
+def test_weights_that_overflow_together_are_refused():
+    graph = make_graph([("a", "c", 1e308), ("b", "c", 1e308)])
+    with pytest.raises(InvalidInputError, match="into 'c' are too large"):
+        scheme({"type": "weighted_cascade"}).check(graph)
+
+
 def test_a_backward_range_is_refused():
     with pytest.raises(ValidationError, match="`low`"):
         scheme({"type": "random", "low": 0.5, "high": 0.1})

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from app.analytics.base import Cost
+from app.analytics.cascades.live_arcs.simd import WIDTH
 from app.analytics.cascades.process import Process
-from app.analytics.cascades.simd import WIDTH
 from app.analytics.cascades.space import space_bytes
 from app.arrays import Floats, Nodes
 from app.graph.model import Graph
@@ -48,7 +48,7 @@ def cascades_cost(graph: Graph, size: float, samples: float, cheaper: str | None
     arcs = min(size * 4 * graph.arc_count / graph.node_count, graph.arc_count)
     return Cost(
         core_seconds=samples * (size + arcs / WIDTH) * _SECONDS_PER_WORK + 2e-8 * graph.arc_count,
-        shared_bytes=28 * graph.arc_count + 48 * graph.node_count,
+        shared_bytes=32 * graph.arc_count + 96 * graph.node_count,
         bytes_per_thread=space_bytes(graph) + 16 * graph.node_count,
         cheaper=cheaper,
     )

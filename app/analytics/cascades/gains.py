@@ -11,25 +11,23 @@ from functools import partial, singledispatch
 
 import numpy as np
 
-from app.analytics.blocks import block_bounds, block_count
 from app.analytics.cascades.explore import NO_DEADLINE, NO_STOPS, explore
-from app.analytics.cascades.forward import Pace
-from app.analytics.cascades.network import Network
 from app.analytics.cascades.process import Process
+from app.analytics.cascades.samples import Pace, Samples, Setting
 from app.analytics.cascades.sizes import Sizes, Spread, interval, margin_per_deviation
 from app.analytics.cascades.space import (
     Space,
-    enqueue,
+    credit,
+    enqueue_in_lanes,
     forget,
     mark,
     set_barred,
-    space_for,
     start_samples,
 )
 from app.analytics.run import Run
-from app.arrays import Floats, Nodes, frozen
+from app.arrays import Floats, Nodes, Words, frozen
 from app.graph.model import Graph
-from app.jit import kernel, signed, unsigned
+from app.jit import inline, kernel, signed, unsigned
 from app.randomness import Key
 
 
@@ -61,92 +59,57 @@ class Gains:
 
 @singledispatch
 def simulate_gains(
-    run: Run, process: Process, existing: Nodes, seeds: Nodes, pace: Pace, samples: range, key: Key
+    run: Run, process: Process, existing: Nodes, seeds: Nodes, pace: Pace, numbers: range, key: Key
 ) -> Gains:
     """The same key gives the same live arcs, whatever the seeds."""
-    block_size = pace.block_size(len(samples), answer_size=seeds.size)
-    task = partial(
-        _gains_block,
-        process=process,
-        seeds=np.concatenate([existing, seeds]),
-        existing_count=existing.size,
-        key=key,
-        samples=samples,
-        block_size=block_size,
-        typical_size=pace.size,
-    )
-    return run.fold(task, range(block_count(len(samples), block_size)), Gains.__add__)
+    block_size = pace.block_size(len(numbers), answer_size=seeds.size)
+    # Each seed's own search is far smaller than the cascade.
+    samples = Samples(process, key, numbers, block_size, pace.size / 8)
+    task = partial(_gains_block, samples=samples, existing=existing, seeds=seeds)
+    return run.fold(task, samples.blocks, Gains.__add__)
 
 
 def _gains_block(
-    graph: Graph,
-    block: int,
-    process: Process,
-    seeds: Nodes,
-    existing_count: int,
-    key: Key,
-    samples: range,
-    block_size: int,
-    typical_size: float,
+    graph: Graph, block: int, samples: Samples, existing: Nodes, seeds: Nodes
 ) -> Gains:
-    first, end = block_bounds(block, len(samples), block_size)
-    sizes = np.zeros(end - first)
-    totals, squares = _add_seeds_in_turn(
-        process.model.forward(graph),
-        # Each seed's own search is far smaller than the cascade.
-        space_for(graph, typical_size / 8),
-        frozen(seeds),
-        existing_count,
-        frozen(process.blocked),
-        frozen(process.benefit),
-        process.steps,
-        key,
-        samples.start + first,
-        sizes,
-    )
+    setting = samples.setting(graph, block)
+    sizes, totals, squares = _add_seeds_in_turn(setting, frozen(existing), frozen(seeds))
     return Gains(Sizes.of(sizes), totals, squares)
 
 
 @kernel
 def _add_seeds_in_turn(
-    network: Network,
-    space: Space,
-    seeds: Nodes,
-    existing_count: int,
-    blocked: Nodes,
-    benefit: Floats,
-    steps: int,
-    key: Key,
-    first: int,
-    sizes: Floats,
-) -> tuple[Floats, Floats]:
-    shift, timed = space.shift, steps != NO_DEADLINE
-    totals = np.zeros(seeds.size - existing_count + 1)
-    squares = np.zeros(totals.size)
-    credited_words = (network.offsets.size << shift >> 5) + 1 if timed else 0
+    setting: Setting, existing: Nodes, seeds: Nodes
+) -> tuple[Floats, Floats, Floats]:
+    network, space, blocked, benefit, steps, key, first, end = setting
+    sizes, totals = np.zeros(end - first), np.zeros(seeds.size + 1)
+    squares, timed = np.zeros(totals.size), steps != NO_DEADLINE
+    credited_words = (network.offsets.size << space.shift >> 5) + 1 if timed else 0
     set_barred(space, blocked, True)
-    for sample in range(0, sizes.size, 1 << shift):
-        lanes, tail = start_samples(space, key, first + sample, first + sizes.size), 0
+    for sample in range(first, end, 1 << space.shift):
+        lanes, tail = start_samples(space, key, sample, end), 0
         credited = np.zeros(credited_words, np.uint32)
         for turn in range(totals.size):
             head = tail
-            for index in range(existing_count + turn - 1 if turn else 0, existing_count + turn):
-                for lane in range(lanes):
-                    tail = enqueue(space, signed(seeds[index]) << shift | lane, tail)
-            tail = explore(network, space, head, tail, steps, NO_STOPS)[0]
-            gained = 0.0
-            for place in range(head, tail):
-                entry = signed(space.queue[unsigned(place)])
-                worth = benefit[entry >> shift] if benefit.size else 1.0
-                worth *= mark(credited, entry) if timed else 1
-                sizes[unsigned(sample + (entry & ((1 << shift) - 1)))] += worth
-                gained += worth
-            totals[turn] += gained
-            for lane in range(lanes):
-                squares[turn] += sizes[sample + lane] ** 2
+            for node in seeds[turn - 1 : turn] if turn else existing:
+                tail = enqueue_in_lanes(space, node, lanes, tail)
+            tail = fresh_end = explore(network, space, head, tail, steps, NO_STOPS)[0]
             if timed:
                 forget(space, 0, tail)
-                tail = 0
+                tail, fresh_end = 0, _keep_fresh(space, tail, credited)
+            totals[turn] += credit(space, head, fresh_end, benefit, sizes, sample - first)
+            for lane in range(lanes):
+                squares[turn] += sizes[sample - first + lane] ** 2
         forget(space, 0, tail)
     set_barred(space, blocked, False)
-    return totals, squares
+    return sizes, totals, squares
+
+
+@inline
+def _keep_fresh(space: Space, tail: int, credited: Words) -> int:
+    """Cut the queue down to the entries not yet credited, mark them, and give its new end."""
+    kept = 0
+    for place in range(tail):
+        entry = space.queue[unsigned(kept)] = space.queue[place]
+        kept += mark(credited, signed(entry))
+    return kept

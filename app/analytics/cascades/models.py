@@ -5,12 +5,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from app.analytics.cascades.network import (
-    Network,
+from app.analytics.cascades.live_arcs.layouts import (
     heard_network,
     independent_network,
     listening_network,
 )
+from app.analytics.cascades.live_arcs.network import Network
 from app.analytics.probabilities import Probability, WeightedCascade
 from app.errors import InvalidInputError, quoted
 from app.field_paths import faults_within
@@ -49,10 +49,10 @@ class IndependentCascade(DiffusionModel):
     type: Literal["independent_cascade"] = "independent_cascade"
 
     def _build_forward(self, graph: Graph) -> Network:
-        return independent_network(graph.outgoing, self.probability.compute(graph))
+        return independent_network(graph, self.probability, backward=False)
 
     def _build_backward(self, graph: Graph) -> Network:
-        return independent_network(graph.incoming, self.probability.compute_incoming(graph))
+        return independent_network(graph, self.probability, backward=True)
 
 
 class LinearThreshold(DiffusionModel):
@@ -74,10 +74,10 @@ class LinearThreshold(DiffusionModel):
             )
 
     def _build_forward(self, graph: Graph) -> Network:
-        return heard_network(graph.outgoing, self.probability.compute(graph))
+        return heard_network(graph, self.probability)
 
     def _build_backward(self, graph: Graph) -> Network:
-        return listening_network(graph.incoming, self.probability.compute_incoming(graph))
+        return listening_network(graph, self.probability)
 
 
 AnyModel = Annotated[IndependentCascade | LinearThreshold, Field(discriminator="type")]

@@ -9,16 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.analytics.cascades.simd import WIDTH
-from app.arrays import Integers, LongWords, Nodes, Words
+from app.analytics.cascades.live_arcs.batch import Batch, batch_for, split_entry
+from app.arrays import Floats, Integers, LongWords, Nodes, Words
 from app.graph.model import Graph
 from app.jit import inline, kernel, signed, unsigned
 from app.randomness import Key, draw
-
-# A batch of rows ends once it has this many live arcs, so that its work stays in the cache.
-BATCH_HITS = 512
-# The most darts that one row can have, for each of its arcs.
-_DARTS_PER_ARC = 5
 
 _MAX_SHIFT = 5
 _MAX_ENTRIES = 2**28
@@ -32,8 +27,7 @@ class Space(NamedTuple):
     keys: LongWords
     queue: Words
     seen: Words
-    hits: Words
-    coins: Words
+    batch: Batch
     level_ends: Integers
 
 
@@ -41,21 +35,31 @@ def space_for(graph: Graph, typical_size: float) -> Space:
     """This thread's space, with as many lanes as searches of that size can share the cache."""
     nodes = graph.node_count
     max_shift = min(_MAX_SHIFT, max(1, _MAX_ENTRIES // nodes).bit_length() - 1)
-    spaces = graph.derived.get("search spaces", threading.local)
-    if not hasattr(spaces, "space"):
-        batch = _DARTS_PER_ARC * nodes + BATCH_HITS + 2 * WIDTH
-        spaces.space = Space(
+    scratch = _scratch(graph)
+    if not hasattr(scratch, "space"):
+        scratch.space = Space(
             max_shift,
             keys=np.zeros(1 << max_shift, np.uint64),
             queue=np.empty((nodes << max_shift) + 1, np.uint32),
             seen=np.zeros((nodes << max_shift >> 5) + 1, np.uint32),
-            hits=np.empty(batch, np.uint32),
-            coins=np.empty(batch, np.uint32),
+            batch=scratch.batch,
             level_ends=np.empty(nodes + 2, np.int64),
         )
     lanes = max(1, int(_CACHED_ENTRIES / max(typical_size, 1)))
-    space: Space = spaces.space
+    space: Space = scratch.space
     return space._replace(shift=min(max_shift, lanes.bit_length() - 1))
+
+
+def batch_of(graph: Graph) -> Batch:
+    batch: Batch = _scratch(graph).batch
+    return batch
+
+
+def _scratch(graph: Graph) -> threading.local:
+    scratch = graph.derived.get("search spaces", threading.local)
+    if not hasattr(scratch, "batch"):
+        scratch.batch = batch_for(graph.node_count)
+    return scratch
 
 
 def space_bytes(graph: Graph) -> int:
@@ -88,11 +92,33 @@ def enqueue(space: Space, entry: int, tail: int) -> int:
 
 
 @inline
+def enqueue_in_lanes(space: Space, node: int, lanes: int, tail: int) -> int:
+    for lane in range(lanes):
+        tail = enqueue(space, signed(node) << space.shift | lane, tail)
+    return tail
+
+
+@inline
 def forget(space: Space, start: int, end: int) -> None:
     """Clear the bits of a stretch of the queue."""
     for place in range(start, end):
         entry = space.queue[unsigned(place)]
         space.seen[unsigned(entry >> 5)] &= ~(1 << (entry & 31))
+
+
+@inline
+def credit(space: Space, start: int, end: int, benefit: Floats, sizes: Floats, first: int) -> float:
+    """Give what a stretch of the queue is worth, and add each lane's part to `sizes[first:]`."""
+    if benefit.size == 0 and space.shift == 0:
+        sizes[first] += end - start
+        return float(end - start)
+    total = 0.0
+    for place in range(start, end):
+        node, lane = split_entry(space.queue[unsigned(place)], space.shift)
+        worth = benefit[unsigned(node)] if benefit.size else 1.0
+        sizes[unsigned(first + lane)] += worth
+        total += worth
+    return total
 
 
 @kernel

@@ -11,19 +11,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.analytics.blocks import block_bounds, block_count
 from app.analytics.cascades.explore import NO_DEADLINE, NO_STOPS, explore
-from app.analytics.cascades.forward import Pace, measure_pace
-from app.analytics.cascades.network import Network
+from app.analytics.cascades.forward import measure_pace
 from app.analytics.cascades.process import Process
+from app.analytics.cascades.samples import Pace, Samples, Setting
 from app.analytics.cascades.sizes import Sizes
-from app.analytics.cascades.space import Space, forget, set_barred, space_for, start_samples
+from app.analytics.cascades.space import (
+    credit,
+    enqueue_in_lanes,
+    forget,
+    set_barred,
+    start_samples,
+)
 from app.analytics.run import Run
-from app.analytics.seeds.greedy.marginal import enqueue_in_lanes
 from app.arrays import Floats, Integers, Nodes, frozen
 from app.graph.model import Graph
-from app.jit import kernel, signed, unsigned
-from app.randomness import Key
+from app.jit import kernel
 
 _MAX_BLOCK_SAMPLES = 1024
 
@@ -79,55 +82,29 @@ def simulate_paired(
     work = sum(pace.work * count for pace, count in zip(largest, searches, strict=True))
     pace = Pace(max(pace.size for pace in largest), work)
     block_size = min(pace.block_size(samples, sets * len(choices) ** 2), _MAX_BLOCK_SAMPLES)
-    task = partial(
-        _paired_block,
-        process=process,
-        choices=choices,
-        key=run.key("comparison"),
-        samples=samples,
-        block_size=block_size,
-        typical_size=pace.size,
-    )
-    return run.fold(task, range(block_count(samples, block_size)), Differences.__add__)
+    cascades = Samples(process, run.key("comparison"), range(samples), block_size, pace.size)
+    task = partial(_paired_block, samples=cascades, choices=choices)
+    return run.fold(task, cascades.blocks, Differences.__add__)
 
 
 def _paired_block(
-    graph: Graph,
-    block: int,
-    process: Process,
-    choices: list[list[Prefixes]],
-    key: Key,
-    samples: int,
-    block_size: int,
-    typical_size: float,
+    graph: Graph, block: int, samples: Samples, choices: list[list[Prefixes]]
 ) -> Differences:
-    network, space = process.model.forward(graph), space_for(graph, typical_size)
-    limits = frozen(process.blocked), frozen(process.benefit), process.steps
-    span = block_bounds(block, samples, block_size)
+    setting = samples.setting(graph, block)
 
     def sizes(order: Nodes, counts: Integers) -> Floats:
-        return _prefix_sizes(network, space, frozen(order), frozen(counts), *limits, key, span)
+        return _prefix_sizes(setting, frozen(order), frozen(counts))
 
     by_method = [np.vstack([sizes(*prefixes) for prefixes in method]) for method in choices]
     return Differences.of(np.stack(by_method, axis=1))
 
 
 @kernel
-def _prefix_sizes(
-    network: Network,
-    space: Space,
-    order: Nodes,
-    counts: Integers,
-    blocked: Nodes,
-    benefit: Floats,
-    steps: int,
-    key: Key,
-    span: tuple[int, int],
-) -> Floats:
-    (first, end), shift = span, space.shift
+def _prefix_sizes(setting: Setting, order: Nodes, counts: Integers) -> Floats:
+    network, space, blocked, benefit, steps, key, first, end = setting
     sizes = np.zeros((counts.size, end - first))
     set_barred(space, blocked, True)
-    for sample in range(first, end, 1 << shift):
+    for sample in range(first, end, 1 << space.shift):
         lanes, tail, seeded = start_samples(space, key, sample, end), 0, 0
         for row in range(counts.size):
             if steps != NO_DEADLINE:
@@ -141,10 +118,7 @@ def _prefix_sizes(
                 tail = enqueue_in_lanes(space, order[index], lanes, tail)
             seeded = counts[row]
             tail = explore(network, space, head, tail, steps, NO_STOPS)[0]
-            for place in range(head, tail):
-                entry = signed(space.queue[unsigned(place)])
-                column = sample - first + (entry & ((1 << shift) - 1))
-                sizes[row, column] += benefit[entry >> shift] if benefit.size else 1.0
+            credit(space, head, tail, benefit, sizes[row], sample - first)
         forget(space, 0, tail)
     set_barred(space, blocked, False)
     return sizes

@@ -42,7 +42,10 @@ class SeedsResult(Report):
     seeds: list[ChosenSeed] = Field(description="In the order chosen.")
     spread: Spread = Field(description="Of the chosen and the existing seeds together.")
     existing_spread: float = Field(description="Of the existing seeds alone. The gains add to it.")
-    samples: int = Field(description="How many fresh cascades measured the spread and the gains.")
+    samples: int = Field(
+        description="How many fresh samples measured the spread and the gains: cascades or, where "
+        "those are large, reverse-reachable sets."
+    )
     cost: float | None = Field(description="What the seeds cost together, under a `budget`.")
     guarantee: Guarantee | None = Field(description="Null for a method that gives none.")
 
@@ -109,7 +112,9 @@ class SeedsAnalysis(CascadeAnalysis):
             refuse_unreachable_target(run.part(0, 0.05), campaign)
         choice = self.method.choose(run.part(0, 0.9), campaign)
         seeds, process = choice.seeds, campaign.process
-        measured = evaluate(run.part(0.9, 1), campaign, seeds, self.method.precision, "evaluation")
+        measured = evaluate(
+            run.part(0.9, 1), campaign, seeds, self.method.precision, "evaluation", choice.sets_seen
+        )
         gains = measured.means[1:]
         least = process.worth(np.concatenate([campaign.existing, seeds]))
         total, names = process.total_benefit(graph), graph.names.take(seeds).to_pylist()

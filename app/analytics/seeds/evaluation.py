@@ -1,4 +1,8 @@
-"""The spread of a list of seeds, measured on cascades that had no part in choosing it."""
+"""The spread of a list of seeds, measured on samples that had no part in choosing it.
+
+The samples are cascades, or reverse-reachable sets where those are known to be cheaper. A set
+counts as a cascade that reaches everyone, if it holds a seed, or else no one.
+"""
 
 import math
 
@@ -6,8 +10,11 @@ import numpy as np
 
 from app.analytics.cascades.forward import measure_pace
 from app.analytics.cascades.gains import Gains, simulate_gains
+from app.analytics.cascades.reverse import ReverseSampler
+from app.analytics.cascades.sizes import Sizes
 from app.analytics.run import Run
 from app.analytics.seeds.campaign import Campaign
+from app.analytics.seeds.method import SetsSeen
 from app.arrays import Nodes
 
 # For a precision of 1%. Fewer could miss an outcome that is common enough to matter.
@@ -18,17 +25,67 @@ _FIRST_SAMPLES_AT_MOST = 20_000
 _FIRST_WORK = 500_000
 _MOST_WORK = 50_000_000
 
+# Smaller cascades are cheap, and tell more than sets do of each seed's gain.
+_LARGE_CASCADE = 5000
+# The deviation of a cascade's size that is reckoned with, as a share of the mean.
+_USUAL_DEVIATION = 0.08
+_LEAST_HITS_PER_SEED = 24
 
-def evaluate(run: Run, campaign: Campaign, seeds: Nodes, precision: float, purpose: str) -> Gains:
-    """Simulate until the 95% interval is within `precision` of the mean, or the work runs out."""
+
+def evaluate(
+    run: Run,
+    campaign: Campaign,
+    seeds: Nodes,
+    precision: float,
+    purpose: str,
+    seen: SetsSeen | None = None,
+) -> Gains:
+    """Sample until the 95% interval is within `precision` of the mean, or the work runs out."""
+    if seen and (size := seen.share_met * run.graph.node_count) >= _LARGE_CASCADE:
+        per_variance = (2 / precision) ** 2
+        # Even if all the seeds together meet every set, the first few do not.
+        variance = max(0.5, 1 - seen.share_met)
+        hits = max(per_variance * variance, _LEAST_HITS_PER_SEED * seeds.size)
+        sets = math.ceil(hits / seen.share_met)
+        cascades = max(_least_cascades(precision), per_variance * _USUAL_DEVIATION**2)
+        if sets * (seen.size + 1) < cascades * size:
+            return _on_sets(run, campaign, seeds, sets, seen.size, purpose)
+    return _on_cascades(run, campaign, seeds, precision, purpose)
+
+
+def _least_cascades(precision: float) -> int:
+    return max(_FEWEST_SAMPLES, round(_LEAST_SAMPLES * 0.01 / precision))
+
+
+def _on_cascades(
+    run: Run, campaign: Campaign, seeds: Nodes, precision: float, purpose: str
+) -> Gains:
     process, existing, key = campaign.process, campaign.existing, run.key(purpose)
     pace = measure_pace(run.graph, process, np.concatenate([existing, seeds]))
     effort = (0.01 / precision) ** 2 / pace.work
-    least = max(_FEWEST_SAMPLES, round(_LEAST_SAMPLES * 0.01 / precision))
-    first = min(max(least, int(_FIRST_WORK * effort)), _FIRST_SAMPLES_AT_MOST)
+    first = min(max(_least_cascades(precision), int(_FIRST_WORK * effort)), _FIRST_SAMPLES_AT_MOST)
     gains = simulate_gains(run.part(0, 0.2), process, existing, seeds, pace, range(first), key)
     shortfall = gains.sizes.margin / (precision * gains.sizes.mean or math.inf)
     wanted = min(first * shortfall**2, _MOST_WORK * effort)
     if more := range(first, int(wanted)):
         gains += simulate_gains(run.part(0.2, 1), process, existing, seeds, pace, more, key)
     return gains
+
+
+def _on_sets(
+    run: Run, campaign: Campaign, seeds: Nodes, samples: int, typical_size: float, purpose: str
+) -> Gains:
+    """Each set is credited to the first seed that it holds. Existing seeds come before all."""
+    process, nodes, existing = campaign.process, run.graph.node_count, campaign.existing
+    # A set that meets the very first need go no further.
+    stops, first_turn = (existing, 0) if existing.size else (seeds[:1], 1)
+    sampler = ReverseSampler(process, nodes, run.key(purpose), samples, typical_size, stops, seeds)
+    turns, hits = np.zeros(nodes, np.uint32), np.zeros(seeds.size + 1)
+    turns[seeds] = np.arange(1, hits.size)
+    for sets in run.map(sampler, sampler.blocks):
+        starts = sets.sizes.cumsum(dtype=np.int64) - sets.sizes
+        hits += np.bincount(np.minimum.reduceat(turns[sets.members], starts), minlength=hits.size)
+        hits[first_turn] += sets.stopped
+    total = process.total_benefit(run.graph)
+    sizes = Sizes.counted(np.array([0, total]), np.array([samples - hits.sum(), hits.sum()], int))
+    return Gains(sizes, total * hits, total**2 * hits.cumsum())

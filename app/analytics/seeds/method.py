@@ -26,10 +26,20 @@ class Guarantee(Report):
 
 
 @dataclass(frozen=True)
+class SetsSeen:
+    """What a method learnt of reverse-reachable sets. It says how best to measure the choice."""
+
+    share_met: float
+    size: float
+    """The mean, where no chosen seed stops them."""
+
+
+@dataclass(frozen=True)
 class Choice:
     seeds: Nodes
     """In the order chosen."""
     guarantee: Guarantee | None = None
+    sets_seen: SetsSeen | None = None
 
 
 class SeedMethod(Method):

@@ -3,16 +3,21 @@
 import os
 import subprocess
 import sys
+from functools import reduce
 
 import numpy as np
 import pytest
 from scipy import stats
 
 from app.analytics.blocks import ThreadExecutor
-from app.analytics.cascades.forward import Pace, simulate
+from app.analytics.cascades.forward import simulate
+from app.analytics.cascades.live_arcs import layouts
+from app.analytics.cascades.live_arcs.network import COIN_PER_ARC, WEIGHTED_DARTS
 from app.analytics.cascades.models import IndependentCascade, LinearThreshold
 from app.analytics.cascades.process import Process
 from app.analytics.cascades.reverse import ReverseSampler
+from app.analytics.cascades.samples import Pace
+from app.analytics.probabilities import RandomProbability, UniformProbability
 from app.analytics.run import Run
 from app.randomness import stream_key
 from tests.support.exact import BY_WEIGHT, Exact, weighted_cascade
@@ -49,7 +54,7 @@ def test_cascade_sizes_follow_the_enumerated_law(kind, weights, seed):
 
 @pytest.mark.parametrize("kind", MODELS)
 @pytest.mark.parametrize(("leaves", "chance"), [(5, 0.5), (100, 0.5), (333, 0.1), (2000, 0.002)])
-@pytest.mark.parametrize("uneven", [0, 1e-12], ids=["darts", "coins"])
+@pytest.mark.parametrize("uneven", [0, 1e-12], ids=["even", "uneven"])
 def test_the_arcs_of_a_hub_are_independent(kind, leaves, chance, uneven):
     graph = make_graph([("hub", leaf, chance - uneven * leaf) for leaf in range(leaves)])
     found = tally(graph, MODELS[kind](probability=BY_WEIGHT), [0], 300_000)
@@ -57,6 +62,25 @@ def test_the_arcs_of_a_hub_are_independent(kind, leaves, chance, uneven):
     # Were samples correlated, the leaves' counts would scatter more or less than binomials do.
     scatter = (found.activations[1:] - 300_000 * chance) ** 2 / (300_000 * chance * (1 - chance))
     assert 1e-4 < stats.chi2.sf(scatter.sum(), leaves) < 1 - 1e-4
+
+
+@pytest.mark.parametrize(
+    ("chances", "rule"),
+    [
+        ([0, 1, 0.9, 0.5, 0.51, 1e-3, 0.3, 0.02, 1, 0], WEIGHTED_DARTS),
+        ([1] * 20 + [0.75] * 20 + [0.001 * leaf for leaf in range(200)], WEIGHTED_DARTS),
+        ([0, 1, 0.9, 0.5, 0.51, 1e-3, 0.3, 0.02, 1, 0] * 5, COIN_PER_ARC),
+    ],
+)
+def test_unlike_arcs_are_live_independently_with_their_own_chances(chances, rule, monkeypatch):
+    monkeypatch.setattr(layouts, "_ARCS_PER_DART", 1 if rule == WEIGHTED_DARTS else -1)
+    graph = make_graph([("hub", leaf, chance) for leaf, chance in enumerate(chances)])
+    model, samples = IndependentCascade(probability=BY_WEIGHT), 400_000
+    assert model.forward(graph).rule == rule
+    found, chances = tally(graph, model, [0], samples), np.array(chances)
+    deviations = np.sqrt(samples * chances * (1 - chances))
+    assert (abs(found.activations[1:] - samples * chances) <= 4.5 * deviations).all()
+    assert_follows(found.sizes, reduce(np.convolve, [[1 - p, p] for p in chances], [0, 1]))
 
 
 @pytest.mark.parametrize("kind", MODELS)
@@ -67,7 +91,7 @@ def test_a_node_is_in_reverse_sets_as_often_as_it_spreads(kind, weights, steps):
     benefit, blocked = np.array([1, 0, 3, 2, 0.5, 1, 0]), [5]
     exact = Exact(7, weighted_cascade(graph), kind, steps, blocked, benefit)
     process = Process(MODELS[kind](), steps, np.array(blocked, np.uint32), benefit)
-    sampler = ReverseSampler(process, stream_key(1, "test"), samples, 3)
+    sampler = ReverseSampler(process, 7, stream_key(1, "test"), samples, 3)
     members = np.concatenate([sampler(graph, block).members for block in sampler.blocks])
     spreads = np.bincount(members, minlength=7) / samples * benefit.sum()
     expected = [0 if node in blocked else exact.spread([node]) for node in range(7)]
@@ -86,14 +110,40 @@ def test_lanes_and_blocks_do_not_change_the_cascades(kind):
         assert other.gained_by_step.tolist() == first.gained_by_step.tolist()
 
 
+def reverse_sets(graph, process, typical_size, **roles):
+    sampler = ReverseSampler(process, graph.node_count, np.uint64(1), 600, typical_size, **roles)
+    blocks = [sampler(graph, block) for block in sampler.blocks]
+    sets = [np.split(each.members, each.sizes.cumsum())[:-1] for each in blocks]
+    return [sorted(each) for block in sets for each in block], sum(b.stopped for b in blocks)
+
+
+@pytest.mark.parametrize("chance", [0.05, 0.5], ids=["small", "outgrowing the table"])
+def test_lanes_stops_and_listing_do_not_change_the_reverse_sets(chance):
+    graph = random_graph(1, 300, 3000)
+    process = Process(IndependentCascade(probability=UniformProbability(value=chance)))
+    whole = reverse_sets(graph, process, 1e9)[0]
+    assert [len(set(each)) for each in whole] == [len(each) for each in whole]
+    assert reverse_sets(graph, process, 1) == (whole, 0)
+    unstopped = [[node for node in each if node < 99] for each in whole if 7 not in each]
+    found = reverse_sets(graph, process, 1, stops=np.array([7]), listed=np.arange(99))
+    assert found == ([each for each in unstopped if each], 600 - len(unstopped))
+
+
+def cascades_under_every_rule():
+    even, uneven = (random_graph(1, 50, 1500, weights) for weights in [(1,), (1, 2)])
+    cases = [
+        (uneven, IndependentCascade()),
+        (uneven, LinearThreshold()),
+        (even, IndependentCascade(probability=UniformProbability(value=0.03))),
+        (even, IndependentCascade(probability=RandomProbability(high=0.4))),
+    ]
+    return [tally(graph, model, [0], 99).gained_by_step.tolist() for graph, model in cases]
+
+
 def test_a_processor_without_wide_vectors_draws_the_same_cascades():
-    script = (
-        "from tests.analytics.cascades.test_coins import *;"
-        "print(tally(random_graph(1, 50, 1500, (1, 2)), IndependentCascade(), [0], 99).activations)"
-    )
+    script = "from tests.analytics.cascades.test_coins import *; print(cascades_under_every_rule())"
     plain = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
     printed = subprocess.run(
         [sys.executable, "-c", script], env=plain, capture_output=True, text=True, check=True
     )
-    here = tally(random_graph(1, 50, 1500, (1, 2)), IndependentCascade(), [0], 99).activations
-    assert printed.stdout.strip() == str(here)
+    assert printed.stdout.strip() == str(cascades_under_every_rule())

@@ -6,7 +6,8 @@ import random
 import pytest
 from pydantic import ValidationError
 
-from app.analytics.seeds.certified import search
+from app.analytics.seeds import evaluation
+from app.analytics.seeds.certified import collection, search
 from app.errors import InvalidInputError
 from tests.support.analyses import analyse
 from tests.support.exact import Exact, model, weighted_cascade
@@ -60,8 +61,13 @@ def random_campaign(seed, kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("goal", [{"k": 2}, {"budget": 5, "cost": attribute("cost")}])
-@pytest.mark.parametrize("seed", range(12))
-def test_the_certificate_is_true_under_any_constraints(kind, goal, seed):
+@pytest.mark.parametrize("seed", range(16))
+def test_the_certificate_is_true_under_any_constraints(kind, goal, seed, monkeypatch):
+    if seed % 2:
+        # As on a large graph: leaders become sentinels, and sets measure the choice.
+        monkeypatch.setattr(search, "_MANY_MEMBERS", 0)
+        monkeypatch.setattr(evaluation, "_LARGE_CASCADE", 0)
+        monkeypatch.setattr(evaluation, "_USUAL_DEVIATION", 100)
     graph, request, exact, eligible, costs = random_campaign(seed, kind)
     existing = request.get("existing", [])
     allowed = [
@@ -155,6 +161,42 @@ def test_huge_sets_are_stopped_at_sentinels(monkeypatch):
     assert [node[0] for node in chosen(done)] == ["0", "1", "2", "3"]
     assert taken[0].size == 1
     assert done.result["guarantee"]["ratio"] > 0.9
+
+
+@pytest.mark.parametrize("goal", [{"k": 6}, {"budget": 6}, {"coverage": 0.97}])
+def test_clear_leaders_become_sentinels_and_change_nothing(goal, monkeypatch):
+    graph = make_graph(rings(100, 60, 20, 14, 10, 6, 2, 2))
+    taken, add = [], collection.Collection.add_sentinels
+    monkeypatch.setattr(search, "_MANY_MEMBERS", 0)
+    monkeypatch.setattr(
+        collection.Collection, "add_sentinels", lambda *a: (taken.extend(a[1]), add(*a))
+    )
+    done = analyse(graph, {"type": "seeds", **goal})
+    assert [graph.name_of(node)[0] for node in taken[:2]] == ["0", "1"]
+    assert [node[0] for node in chosen(done)] == list("012345")
+    assert 0.9 < done.result["guarantee"]["ratio"] < 1
+
+
+def test_large_cascades_are_measured_on_sets_with_an_honest_interval():
+    edges = [(f"hub{hub}", f"{hub}.{leaf}", 0.9) for hub in (0, 1) for leaf in range(5000 >> hub)]
+    request = {"type": "seeds", "k": 2, "model": model("independent_cascade")}
+    request["method"], graph = {"type": "certified", "epsilon": 0.1}, make_graph(edges)
+    results = [analyse(graph, request, seed).result for seed in range(40)]
+    assert min(result["samples"] for result in results) > 3000
+    for place, truth in enumerate([4501, 6752]):
+        bands = [result["seeds"][place]["spread"] for result in results]
+        assert sum(band["lower"] <= truth <= band["upper"] for band in bands) >= 35
+    assert all(result["spread"]["upper"] < 1.03 * result["spread"]["mean"] for result in results)
+
+
+def test_free_seeds_end_the_refining(monkeypatch):
+    graph = make_graph([("a", "b"), ("b", "c")], attributes={"cost": dict.fromkeys("abc", 0)})
+    sizes, grow = [], collection.Collection.grow_to
+    monkeypatch.setattr(collection.Collection, "grow_to", lambda *a: (sizes.append(a[2]), grow(*a)))
+    assert chosen(analyse(graph, {"type": "seeds", "budget": 1, "cost": attribute("cost")})) == [
+        "a"
+    ]
+    assert max(sizes) < 100_000
 
 
 def test_a_poor_sentinel_is_given_up(monkeypatch):

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from app.analytics.blocks import ThreadExecutor
-from app.analytics.cascades.forward import Pace
 from app.analytics.cascades.gains import simulate_gains
 from app.analytics.cascades.process import NO_NODES
+from app.analytics.cascades.samples import Pace
 from app.analytics.run import Run
 from app.analytics.seeds.analysis import SeedsAnalysis
 from app.analytics.seeds.greedy import edge_sampling, simulation

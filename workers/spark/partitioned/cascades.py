@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 
 from app.analytics.blocks import Answer, Combine, block_bounds, block_count, fold_in_order
-from app.analytics.cascades.forward import Pace, Tally, measure_pace, simulate
+from app.analytics.cascades.forward import Tally, measure_pace, simulate
 from app.analytics.cascades.gains import Gains, simulate_gains
+from app.analytics.cascades.live_arcs.simd import WIDTH
 from app.analytics.cascades.process import Process
 from app.analytics.cascades.reach import reachable_benefit
-from app.analytics.cascades.simd import WIDTH
+from app.analytics.cascades.samples import Pace
 from app.analytics.cascades.sizes import Sizes
 from app.arrays import Floats, LongWords, Nodes
 from app.randomness import Key, stream_key

@@ -6,6 +6,7 @@ import numpy as np
 
 from app.analytics.blocks import Task, block_bounds, block_count
 from app.analytics.cascades.reverse import ReverseSampler, ReverseSets
+from app.analytics.cascades.reverse_search import LISTED, STOP
 from app.arrays import LongWords
 from app.store.outline import Outline
 from workers.spark.partitioned.search import (
@@ -37,14 +38,16 @@ def _sample_block(graph: Outline, block: int, sampler: ReverseSampler, size: int
             roots = np.searchsorted(cumulative, shares * cumulative[-1], side="right")
         return one_start_each(np.minimum(roots, graph.node_count - 1)), keys
 
+    roles = sampler.roles if sampler.roles.size else np.full(graph.node_count, LISTED, np.uint8)
+    stops = roles & STOP > 0
     search = Search(
-        "incoming", process.model, steps=process.steps, blocked=process.blocked, stops=sampler.stops
+        "incoming", process.model, steps=process.steps, blocked=process.blocked, stops=stops
     )
     sizes, members, stopped_count, visits = [], [], 0, 0
     samples = range(*block_bounds(block, sampler.samples, size))
     for _, (lanes, nodes, _), stopped in search.batches(graph, samples, starts):
         stopped_count, visits = stopped_count + int(stopped.sum()), visits + nodes.size
-        listed = ~stopped[lanes] & sampler.keep
+        listed = ~stopped[lanes] & (roles[nodes] & LISTED > 0)
         counts = np.bincount(lanes[listed])
         sizes.append(counts[counts > 0].astype(np.uint32))
         members.append(nodes[listed][np.argsort(lanes[listed], kind="stable")])

@@ -14,8 +14,8 @@ from pydantic import Field
 from app.analytics.base import Cost
 from app.analytics.cascades.cost import cascades_cost
 from app.analytics.cascades.explore import NO_STOPS, explore
+from app.analytics.cascades.live_arcs.network import Network
 from app.analytics.cascades.models import DiffusionModel
-from app.analytics.cascades.network import Network
 from app.analytics.cascades.space import (
     Space,
     enqueue,

@@ -16,7 +16,7 @@ from pydantic import Field
 
 from app.analytics.base import Cost
 from app.analytics.cascades.cost import cascades_cost, expected_size
-from app.analytics.cascades.process import Process
+from app.analytics.cascades.process import NO_NODES, Process
 from app.analytics.cascades.reverse import ReverseSampler
 from app.analytics.centrality.measure import Scores
 from app.analytics.centrality.sampled.modelled import ModelledMeasure
@@ -56,7 +56,7 @@ class ShapleyInfluence(ModelledMeasure):
         graph, process = run.graph, Process(self.model)
         size = _pilot_size(run.part(0, 0), process)
         samples = self._sample_count(graph, size)
-        sampler = ReverseSampler(process, run.key(self.type), samples, size)
+        sampler = ReverseSampler(process, graph.node_count, run.key(self.type), samples, size)
         seconds = sampler.block_size * size * _seconds_per_visit(graph, size)
         blocks = Workload(graph, len(sampler.blocks), seconds).blocks
         sums = tally(run, partial(_sample_block, sampler=sampler, blocks=blocks), blocks)
@@ -71,8 +71,9 @@ class ShapleyInfluence(ModelledMeasure):
 
 def _pilot_size(run: Run, process: Process) -> float:
     """The mean size of a few sets, since a forecast of it can be far out past a tipping point."""
+    nodes, key = run.graph.node_count, stream_key(0, "pilot")
     for tries in (8, 64, 512, 4096):
-        pilot = ReverseSampler(process, stream_key(0, "pilot"), tries, 1000, keep=False)
+        pilot = ReverseSampler(process, nodes, key, tries, 1000, listed=NO_NODES)
         visits = sum(sets.visits for sets in run.map(pilot, pilot.blocks))
         if visits > _PILOT_VISITS:
             break

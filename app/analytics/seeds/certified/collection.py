@@ -1,14 +1,13 @@
 """A growing collection of reverse-reachable sets."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from app.analytics.cascades.explore import NO_STOPS
-from app.analytics.cascades.process import Process
+from app.analytics.cascades.process import NO_NODES
 from app.analytics.cascades.reverse import ReverseSampler, ReverseSets
 from app.analytics.run import Run
-from app.arrays import Flags, Nodes, Words
+from app.analytics.seeds.campaign import Campaign
+from app.analytics.seeds.certified.schedule import size_for
+from app.arrays import Nodes, Words
 from app.jit import kernel
 
 # About 2 GB with the index.
@@ -19,31 +18,48 @@ _FIRST_GUESS = 1000
 
 
 class Collection:
-    """Sets that meet a node which is seeded for sure are stopped there, and only counted."""
+    """Sets that meet an existing seed or a sentinel are stopped there, and only counted."""
 
-    def __init__(self, process: Process, node_count: int, sure: Nodes, purpose: str) -> None:
-        self._process, self._node_count, self._purpose = process, node_count, purpose
-        self._sure = sure
+    def __init__(self, campaign: Campaign, node_count: int, sentinels: Nodes) -> None:
+        self._campaign, self._purpose = campaign, f"sets/{sentinels.size}"
         self._sizes: list[Words] = []
         self._members: list[Nodes] = []
+        self._recent_size: float = _FIRST_GUESS
+        self.sentinels = sentinels
         self.counts = np.zeros(node_count, np.uint32)
         """How many of the listed sets each node is in."""
         self.samples = self.stopped = self.visits = self.member_count = 0
+        self.whole_size = 0.0
+        """The mean size of the sets, while there were no sentinels."""
 
     def grow_to(self, run: Run, samples: int) -> None:
-        sampler = self._sampler(run, f"{self.samples}", samples - self.samples, self._sure)
+        stops, visits = np.concatenate([self._campaign.existing, self.sentinels]), self.visits
+        sampler = self._sampler(run, f"{self.samples}", samples - self.samples, stops, None)
         for sets in run.map(sampler, sampler.blocks):
-            self._sizes.append(sets.sizes)
-            self._members.append(sets.members)
-            _count(sets.members, self.counts)
+            self._add(sets.sizes, sets.members)
             self.stopped += sets.stopped
             self.visits += sets.visits
-            self.member_count += sets.members.size
-        self.samples = samples
+        self.samples, self._recent_size = samples, (self.visits - visits) / sampler.samples
+        if self.sentinels.size == 0:
+            self.whole_size = self.visits / samples
 
-    def has_room_for(self, samples: int) -> bool:
-        members = self.member_count * samples / self.samples
-        return samples <= MAX_SETS and members <= MAX_MEMBERS
+    def add_sentinels(self, nodes: Nodes) -> None:
+        """The sets that they meet are no longer listed, as if they had been stopped."""
+        if nodes.size == 0:
+            return
+        self.sentinels = np.concatenate([self.sentinels, nodes])
+        sizes, members = self.listed()
+        flags = np.zeros(self.counts.size, np.bool_)
+        flags[nodes] = True
+        met = np.logical_or.reduceat(flags[members], (sizes.cumsum() - sizes).astype(np.int64))
+        self._sizes, self._members, self.member_count = [], [], 0
+        self.counts[:] = 0
+        self._add(sizes[~met], members[(~met).repeat(sizes)])
+        self.stopped += int(met.sum())
+
+    def has_room_to_grow(self, factor: float) -> bool:
+        samples = size_for(factor * self.samples)
+        return samples <= MAX_SETS and self.member_count * samples / self.samples <= MAX_MEMBERS
 
     def listed(self) -> tuple[Words, Nodes]:
         """The sizes and the members of the sets that were not stopped."""
@@ -52,23 +68,24 @@ class Collection:
             self._members = [np.concatenate(self._members)]
         return self._sizes[0], self._members[0]
 
-    def count_afresh(self, run: Run, seeds: Nodes, samples: int, trial: int) -> int:
-        """How many of that many new sets the seeds and the sure nodes meet."""
-        stops = np.concatenate([self._sure, seeds])
-        sampler = replace(self._sampler(run, f"trial {trial}", samples, stops), keep=False)
+    def count_afresh(self, run: Run, nodes: Nodes, samples: int, trial: int) -> int:
+        """How many of that many new sets the nodes meet."""
+        sampler = self._sampler(run, f"trial {trial}", samples, nodes, NO_NODES)
         return run.fold(sampler, sampler.blocks, _add_stopped).stopped
 
-    def _sampler(self, run: Run, batch: str, samples: int, stops: Nodes) -> ReverseSampler:
-        typical_size = self.visits / self.samples if self.samples else _FIRST_GUESS
-        key = run.key(f"{self._purpose}/{batch}")
-        return ReverseSampler(self._process, key, samples, typical_size, self._flags(stops))
+    def _add(self, sizes: Words, members: Nodes) -> None:
+        self._sizes.append(sizes)
+        self._members.append(members)
+        _count(members, self.counts)
+        self.member_count += members.size
 
-    def _flags(self, nodes: Nodes) -> Flags:
-        if nodes.size == 0:
-            return NO_STOPS
-        flags = np.zeros(self._node_count, np.bool_)
-        flags[nodes] = True
-        return flags
+    def _sampler(
+        self, run: Run, batch: str, samples: int, stops: Nodes, listed: Nodes | None
+    ) -> ReverseSampler:
+        process, key = self._campaign.process, run.key(f"{self._purpose}/{batch}")
+        return ReverseSampler(
+            process, self.counts.size, key, samples, self._recent_size, stops, listed
+        )
 
 
 def _add_stopped(left: ReverseSets, right: ReverseSets) -> ReverseSets:

@@ -29,6 +29,8 @@ class SetIndex(NamedTuple):
 
 class Cover(NamedTuple):
     picks: Nodes
+    gains: Words
+    """How many sets each pick was the first to meet."""
     met: int
     bound: float
     """No choice within the allowance meets more sets."""
@@ -58,7 +60,7 @@ def greedy_cover(
     """
     gains, met_sets = np.empty(costs.size, np.uint32), np.zeros(index.set_offsets.size, np.bool_)
     picks, rates, heap = np.empty_like(gains), np.empty(costs.size), np.empty_like(gains)
-    size = 0
+    picked_gains, size = np.empty_like(gains), 0
     for node in range(costs.size):
         gains[node] = index.node_offsets[node + 1] - index.node_offsets[node]
         rates[size], heap[size] = _rate(gains, costs, node), node
@@ -67,8 +69,8 @@ def greedy_cover(
 
     count, met, left = 0, 0, allowance * BUDGET_SLACK
     for node in first:
+        picks[count], picked_gains[count] = node, gains[node]
         met += _meet(index, gains, met_sets, node)
-        picks[count] = node
         count, left = count + 1, left - costs[node]
     bound, next_rate, met_first, shortfall, next_bounding = np.inf, 0.0, met, 1.0, count
     bounding, missed = allowance < np.inf, 0.0
@@ -87,14 +89,14 @@ def greedy_cover(
             break
         node = heap[0]
         if fits:
+            picks[count], picked_gains[count] = node, gains[node]
             met += _meet(index, gains, met_sets, node)
-            picks[count] = node
             count, left = count + 1, left - costs[node]
         if bounding and costs[node] > 0 and missed == 0:
             shortfall *= 1 - costs[node] / (allowance * BUDGET_SLACK)
             bound = min(bound, met_first + (met - met_first) / (1 - shortfall))
         size = pop(rates, heap, size) if fits else _drop_dearer(rates, heap, size, costs, left)
-    return Cover(picks[:count].copy(), met, bound, next_rate, missed)
+    return Cover(picks[:count].copy(), picked_gains[:count].copy(), met, bound, next_rate, missed)
 
 
 @inline

@@ -1,19 +1,25 @@
-"""Seeds taken early, where cascades are huge (after HIST, Guo et al. 2020).
+"""Seeds taken early, so that sets can stop at them (after HIST, Guo et al. 2020).
 
-A huge reverse-reachable set nearly always holds one of a few hubs. Once such a hub is seeded, a set
-can stop as soon as it meets it, and so sets become small.
+A large reverse-reachable set nearly always holds one of a few hubs. Once such a hub is seeded, a
+set can stop as soon as it meets it, and so sets become small. Where cascades are huge, hubs are
+taken on a guess, which is checked afterwards. Where sets are only many, it is on evidence.
 """
 
 import numpy as np
 
 from app.analytics.seeds.campaign import BUDGET_SLACK, Campaign
 from app.analytics.seeds.certified.collection import Collection
-from app.arrays import Nodes
+from app.analytics.seeds.certified.cover import Cover
+from app.arrays import Floats, Nodes
 from app.graph.model import Graph
 
 _HUGE_MEAN_SIZE = 200
 _ENOUGH_MEMBERS = 100_000
 _ENOUGH_SETS = 16
+# A leader gains this many times the last pick's rate, and this many sets more against chance.
+# With a factor above e, the bounds that follow the leaders still certify 1 − 1/e.
+_LEAD_FACTOR = 3
+_LEAD_MARGIN = 12
 
 
 def sets_are_huge(collection: Collection) -> bool:
@@ -42,3 +48,13 @@ def choose_sentinels(graph: Graph, campaign: Campaign, collection: Collection) -
         unmet = ~np.isin(owners, owners[members == best])
         owners, members = owners[unmet], members[unmet]
     return np.array(sentinels, np.uint32)
+
+
+def clear_leaders(cover: Cover, costs: Floats, taken: int) -> Nodes:
+    """The first picks after those `taken`, so far ahead that more sets would keep them."""
+    picks, gains = cover.picks[taken:], cover.gains[taken:]
+    if picks.size == 0 or costs[picks[-1]] == 0:
+        return picks[:0]
+    last_rate = max(cover.next_rate, gains[-1] / costs[picks[-1]])
+    clear = gains >= _LEAD_FACTOR * last_rate * costs[picks] + _LEAD_MARGIN
+    return picks[: clear.argmin()]

@@ -11,31 +11,26 @@ stops at the first node known to reach the pivot. The sums are the same either w
 import numpy as np
 
 from app.analytics.cascades.explore import NO_DEADLINE, NO_STOPS, explore
-from app.analytics.cascades.network import Network
-from app.analytics.cascades.space import Space, enqueue, forget, mark, set_barred, start_samples
+from app.analytics.cascades.live_arcs.network import Network
+from app.analytics.cascades.samples import Setting
+from app.analytics.cascades.space import (
+    Space,
+    enqueue,
+    enqueue_in_lanes,
+    forget,
+    mark,
+    set_barred,
+    start_samples,
+)
 from app.arrays import Flags, Floats, Nodes, Words
 from app.jit import inline, kernel, signed, unsigned
-from app.randomness import Key
-
-
-@inline
-def enqueue_in_lanes(space: Space, node: int, lanes: int, tail: int) -> int:
-    for lane in range(lanes):
-        tail = enqueue(space, signed(node) << space.shift | lane, tail)
-    return tail
 
 
 @kernel
 def sum_marginal_gains(
-    network: Network,
-    space: Space,
+    setting: Setting,
     seeds: Nodes,
     candidates: Nodes,
-    blocked: Nodes,
-    benefit: Floats,
-    steps: int,
-    key: Key,
-    span: tuple[int, int],
     pruning: tuple[Nodes, Flags, Flags],
     totals: Floats,
 ) -> tuple[int, int]:
@@ -44,7 +39,8 @@ def sum_marginal_gains(
     `pruning` is the hubs that may serve as pivot, and one clear flag for each node, as a writable
     and a read-only view. With any hubs, there must be one lane and no deadline.
     """
-    (first, end), (hubs, flags, stops) = span, pruning
+    network, space, blocked, benefit, steps, key, first, end = setting
+    hubs, flags, stops = pruning
     timed = steps != NO_DEADLINE
     covered = np.zeros((network.offsets.size << space.shift >> 5) + 1 if timed else 0, np.uint32)
     seed_visits = visits = 0
@@ -92,8 +88,8 @@ def _worth(space: Space, benefit: Floats, covered: Words, start: int, end: int) 
 
 
 @kernel
-def _search(network: Network, space: Space, node: int, head: int, stops: Flags) -> tuple[int, int]:
-    """In one lane. Gives the queue's new end, and 1 if the search was stopped."""
+def _search(network: Network, space: Space, node: int, head: int, stops: Flags) -> tuple[int, bool]:
+    """In one lane. Gives the queue's new end, and whether the search was stopped."""
     tail, _, stopped = explore(network, space, head, enqueue(space, node, head), NO_DEADLINE, stops)
     return tail, stopped
 

@@ -11,9 +11,8 @@ import numpy as np
 
 from app.analytics.blocks import block_bounds, block_count
 from app.analytics.cascades.explore import NO_DEADLINE
-from app.analytics.cascades.forward import Pace
 from app.analytics.cascades.process import NO_NODES, Process
-from app.analytics.cascades.space import space_for
+from app.analytics.cascades.samples import Pace, setting_of
 from app.analytics.run import Run
 from app.analytics.seeds.greedy.marginal import sum_marginal_gains
 from app.arrays import Floats, Nodes, frozen
@@ -84,21 +83,14 @@ class MarginalSampler:
     def _sum(
         self, graph: Graph, candidates: Nodes, span: tuple[int, int]
     ) -> tuple[Floats, int, int]:
-        process, totals = self.process, np.zeros(candidates.size)
+        size = np.inf if self.hubs.size else self.typical_size
+        setting = setting_of(graph, self.process, self.key, range(*span), size)
         flags = np.zeros(graph.node_count if self.hubs.size else 0, np.bool_)
-        return totals, *sum_marginal_gains(
-            process.model.forward(graph),
-            space_for(graph, np.inf if self.hubs.size else self.typical_size),
-            frozen(self.seeds),
-            frozen(candidates),
-            frozen(process.blocked),
-            frozen(process.benefit),
-            process.steps,
-            self.key,
-            span,
-            (frozen(self.hubs), flags, frozen(flags)),
-            totals,
+        pruning, totals = (frozen(self.hubs), flags, frozen(flags)), np.zeros(candidates.size)
+        visits = sum_marginal_gains(
+            setting, frozen(self.seeds), frozen(candidates), pruning, totals
         )
+        return totals, *visits
 
 
 @dataclass(frozen=True)

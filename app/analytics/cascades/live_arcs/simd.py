@@ -106,14 +106,32 @@ def append(context: Any, builder: Any, array: Any, count: Any, vector: Any, lane
 
     It may overwrite all of `array[count : count + WIDTH]`.
     """
-    if "+avx512f" in context.codegen().magic_tuple()[2].split(","):
+    features = context.codegen().magic_tuple()[2].split(",")
+    if "+avx512f" in features:
         flags = builder.bitcast(builder.trunc(lanes, ir.IntType(WIDTH)), _FLAGS)
         name = f"llvm.x86.avx512.mask.compress.v{WIDTH}i32"
         packed = _call(builder, name, _WORDS, vector, vector, flags)
         builder.store(packed, _vector_at(builder, array, count), align=4)
+    elif "+avx2" in features:
+        _append_by_halves(context, builder, builder.gep(array, [count]), vector, lanes)
     else:
         _append_one_by_one(builder, builder.gep(array, [count]), vector, lanes)
     return builder.add(count, builder.ctpop(lanes))
+
+
+def _append_by_halves(context: Any, builder: Any, place: Any, vector: Any, lanes: Any) -> None:
+    """AVX2 cannot compress, but it can permute eight lanes in an order looked up by their bits."""
+    eight, order_kind = ir.VectorType(_WORD, 8), ir.VectorType(ir.IntType(8), 8)
+    orders = [sorted(range(8), key=lambda lane: ~bits >> lane & 1) for bits in range(256)]
+    constant = ir.ArrayType(order_kind, 256)([order_kind(order) for order in orders])
+    table = context.insert_unique_const(builder.module, "set_lanes_first", constant)
+    for first in (0, 8):
+        half = builder.shuffle_vector(vector, vector, eight(list(range(first, first + 8))))
+        bits = builder.and_(builder.lshr(lanes, _LONG(first)), _LONG(255))
+        order = builder.zext(builder.load(builder.gep(table, [_LONG(0), bits]), align=1), eight)
+        packed = _call(builder, "llvm.x86.avx2.permd", eight, half, order)
+        builder.store(packed, builder.bitcast(place, eight.as_pointer()), align=4)
+        place = builder.gep(place, [builder.ctpop(bits)])
 
 
 def _append_one_by_one(builder: Any, place: Any, vector: Any, lanes: Any) -> None:

@@ -1,0 +1,45 @@
+"""Which arcs out of a stretch of a queue are live.
+
+Every draw is a hash of the sample's key and of an arc or a node, so a sample is one fixed graph of
+live arcs (Kempe, Kleinberg and Tardos 2003) that is never stored, and any two seed sets can be
+tried on it.
+"""
+
+from app.analytics.cascades.live_arcs.batch import MOST_ROWS, Batch
+from app.analytics.cascades.live_arcs.coins import count_vectors, pick_one_arc, toss_coins
+from app.analytics.cascades.live_arcs.darts import count_darts, throw_by_weight, throw_evenly
+from app.analytics.cascades.live_arcs.network import (
+    COIN_PER_NEIGHBOR,
+    COIN_PER_ROW,
+    EVEN_DARTS,
+    WEIGHTED_DARTS,
+    Network,
+)
+from app.arrays import LongWords, Words
+from app.jit import borrowing_kernel
+
+
+@borrowing_kernel
+def find_live_arcs(
+    network: Network, batch: Batch, keys: LongWords, shift: int, queue: Words, head: int, end: int
+) -> tuple[int, int]:
+    """Take a batch from `queue[head:end]`, and give the new head and the number of `batch.hits`.
+
+    An entry is `node << shift | lane`, and each lane has its sample's key. A hit may be repeated.
+    """
+    end, shift = min(end, head + MOST_ROWS), shift & 31
+    # Each call has a constant for its flag, and so compiles to loops of its own.
+    if network.rule == WEIGHTED_DARTS:
+        head, darts = count_darts(network, batch, keys, shift, queue, head, end, True)
+        throw_by_weight(network, batch, shift, darts)
+        return head, darts
+    if network.rule == EVEN_DARTS:
+        head, darts = count_darts(network, batch, keys, shift, queue, head, end, False)
+        throw_evenly(network, batch, shift, darts)
+        return head, darts
+    if network.rule == COIN_PER_ROW:
+        return end, pick_one_arc(network, batch, keys, shift, queue, head, end)
+    head, vectors = count_vectors(network, batch, shift, queue, head, end)
+    if network.rule == COIN_PER_NEIGHBOR:
+        return head, toss_coins(network, batch, keys, shift, vectors, True)
+    return head, toss_coins(network, batch, keys, shift, vectors, False)

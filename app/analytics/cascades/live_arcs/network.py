@@ -1,0 +1,42 @@
+"""A graph with its chances as whole numbers, laid out for one model and one direction.
+
+A coin is a 31-bit hash, and chances are shares of its 2³¹ values. They are thus kept to nine
+decimal places, and 0 and 1 exactly.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from app.arrays import Floats, Integers, Words
+from app.graph.memory import prefetch
+from app.jit import inline
+
+CERTAIN = 2**31
+
+# How the live arcs of a row are found. `coins` explains the first three, and `darts` the others.
+COIN_PER_ARC, COIN_PER_NEIGHBOR, COIN_PER_ROW, EVEN_DARTS, WEIGHTED_DARTS = range(5)
+
+_NONE: Words = np.zeros(0, np.uint32)
+
+
+class Network(NamedTuple):
+    rule: int
+    offsets: Integers
+    heads: Integers
+    """What is read first of a row: `offsets`, or two words a row under `WEIGHTED_DARTS`."""
+    cells: Words
+    """The rows, one after another, as the rule lays them out."""
+    spacings: Floats = np.zeros(0)
+    """Under `COIN_PER_ROW`, where each row has one chance: its inverse."""
+    kinds: Words = _NONE
+    """Under `EVEN_DARTS`, the kind of a row of each degree. Rows of a kind expect as many darts."""
+    volleys: Words = _NONE
+    """How many volleys each kind throws."""
+    dart_counts: Words = _NONE
+    """For each kind, the chances that a volley has at most 0, 1… 15 darts."""
+
+
+@inline
+def fetch_head(network: Network, node: int) -> None:
+    prefetch(network.heads, node << (network.rule == WEIGHTED_DARTS))
