@@ -6,10 +6,10 @@ follows from the graph is not an argument: the task takes it from `graph.derived
 """
 
 import os
-from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from functools import reduce
+from functools import partial, reduce
+from itertools import islice
 from typing import Protocol, TypeVar
 
 from app.graph.model import Graph
@@ -17,6 +17,8 @@ from app.graph.model import Graph
 Answer = TypeVar("Answer")
 Task = Callable[[Graph, int], Answer]
 Combine = Callable[[Answer, Answer], Answer]
+
+_BLOCKS_AHEAD = 3
 
 
 class Executor(Protocol):
@@ -35,27 +37,36 @@ class Executor(Protocol):
 
 
 class ThreadExecutor:
-    """Runs blocks on this machine's cores; the kernels release the GIL."""
+    """Runs blocks on this machine's cores; the kernels release the GIL.
+
+    The caller is one of the threads. Waking another can take longer than a small job does.
+    """
 
     def __init__(self, threads: int | None = None) -> None:
         self.threads = threads or available_cores()
-        self._pool = ThreadPoolExecutor(self.threads, thread_name_prefix="block")
+        self._pool = ThreadPoolExecutor(max(1, self.threads - 1), thread_name_prefix="block")
 
     def map(self, graph: Graph, task: Task[Answer], blocks: range) -> Generator[Answer, None, None]:
         if self.threads == 1 or len(blocks) == 1:
             yield from (task(graph, block) for block in blocks)
             return
         # Few blocks run ahead of the consumer, so that answers cannot pile up in memory.
-        ahead: deque[Future[Answer]] = deque()
+        ahead: dict[int, Future[Answer]] = {}
+        waiting = iter(blocks)
         try:
             for block in blocks:
-                ahead.append(self._pool.submit(task, graph, block))
-                if len(ahead) > 2 * self.threads:
-                    yield ahead.popleft().result()
-            while ahead:
-                yield ahead.popleft().result()
+                for later in islice(waiting, _BLOCKS_AHEAD * self.threads - len(ahead)):
+                    ahead[later] = self._pool.submit(task, graph, later)
+                for later, future in ahead.items():
+                    if ahead[block].done():
+                        break
+                    if future.cancel():
+                        ahead[later] = _finished(partial(task, graph, later))
+                answer = ahead[block].result()
+                del ahead[block]
+                yield answer
         finally:
-            wait([future for future in ahead if not future.cancel()])
+            wait([future for future in ahead.values() if not future.cancel()])
 
     def fold(
         self,
@@ -67,6 +78,12 @@ class ThreadExecutor:
     ) -> Answer:
         answers = reporting(self.map(graph, task, blocks), on_progress)
         return fold_in_order(answers, combine)
+
+
+def _finished(work: Callable[[], Answer]) -> Future[Answer]:
+    future: Future[Answer] = Future()
+    future.set_result(work())
+    return future
 
 
 def reporting(

@@ -41,7 +41,7 @@ def test_lazy_greedy_is_plain_greedy_and_its_bound_is_a_bound(prices, seed):
     counts = np.bincount(members, minlength=10).astype(np.uint32)
     prices_of = frozen(np.array(costs, float))
     cover, floored = (
-        Shortlist((sizes, members), counts, prices_of, floor, NO_NODES).cover(
+        Shortlist([(sizes, members)], counts, prices_of, floor, NO_NODES).cover(
             float(allowance), NO_NODES, math.inf
         )
         for floor in (0.0, 2.5 + seed % 7)

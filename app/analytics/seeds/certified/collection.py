@@ -22,10 +22,10 @@ class Collection:
 
     def __init__(self, campaign: Campaign, node_count: int, sentinels: Nodes) -> None:
         self._campaign, self._purpose = campaign, f"sets/{sentinels.size}"
-        self._sizes: list[Words] = []
-        self._members: list[Nodes] = []
         self._recent_size: float = _FIRST_GUESS
         self.sentinels = sentinels
+        self.blocks: list[tuple[Words, Nodes]] = []
+        """The sizes and the members of the sets that were not stopped."""
         self.counts = np.zeros(node_count, np.uint32)
         """How many of the listed sets each node is in."""
         self.samples = self.stopped = self.visits = self.member_count = 0
@@ -48,25 +48,18 @@ class Collection:
         if nodes.size == 0:
             return
         self.sentinels = np.concatenate([self.sentinels, nodes])
-        sizes, members = self.listed()
         flags = np.zeros(self.counts.size, np.bool_)
         flags[nodes] = True
-        met = np.logical_or.reduceat(flags[members], (sizes.cumsum() - sizes).astype(np.int64))
-        self._sizes, self._members, self.member_count = [], [], 0
+        blocks, self.blocks, self.member_count = self.blocks, [], 0
         self.counts[:] = 0
-        self._add(sizes[~met], members[(~met).repeat(sizes)])
-        self.stopped += int(met.sum())
+        for sizes, members in blocks:
+            met = np.logical_or.reduceat(flags[members], sizes.cumsum(dtype=np.int64) - sizes)
+            self._add(sizes[~met], members[(~met).repeat(sizes)])
+            self.stopped += int(met.sum())
 
     def has_room_to_grow(self, factor: float) -> bool:
         samples = size_for(factor * self.samples)
         return samples <= MAX_SETS and self.member_count * samples / self.samples <= MAX_MEMBERS
-
-    def listed(self) -> tuple[Words, Nodes]:
-        """The sizes and the members of the sets that were not stopped."""
-        if len(self._sizes) > 1:
-            self._sizes = [np.concatenate(self._sizes)]
-            self._members = [np.concatenate(self._members)]
-        return self._sizes[0], self._members[0]
 
     def count_afresh(self, run: Run, nodes: Nodes, samples: int, trial: int) -> int:
         """How many of that many new sets the nodes meet."""
@@ -74,8 +67,7 @@ class Collection:
         return run.fold(sampler, sampler.blocks, _add_stopped).stopped
 
     def _add(self, sizes: Words, members: Nodes) -> None:
-        self._sizes.append(sizes)
-        self._members.append(members)
+        self.blocks.append((sizes, members))
         _count(members, self.counts)
         self.member_count += members.size
 

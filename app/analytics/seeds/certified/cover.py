@@ -13,7 +13,7 @@ import numpy as np
 from app.analytics.seeds.campaign import BUDGET_SLACK
 from app.analytics.seeds.certified.heap import heapify, pop, sift_down, unpop
 from app.arrays import Flags, Floats, Nodes, Words
-from app.jit import inline, kernel
+from app.jit import borrowing_kernel, inline, kernel, unsigned
 
 _CHEAPEST = 1e-200
 
@@ -104,19 +104,19 @@ def _rate(gains: Words, costs: Floats, node: int) -> float:
     return float(gains[node] / max(costs[node], _CHEAPEST))
 
 
-@kernel
+@borrowing_kernel
 def _meet(index: SetIndex, gains: Words, met_sets: Flags, node: int) -> int:
     gain = int(gains[node])
     for place in range(index.node_offsets[node], index.node_offsets[node + 1]):
-        member_of = index.sets[place]
+        member_of = index.sets[unsigned(place)]
         if not met_sets[member_of]:
             met_sets[member_of] = True
             for member in range(index.set_offsets[member_of], index.set_offsets[member_of + 1]):
-                gains[index.members[member]] -= 1
+                gains[index.members[unsigned(member)]] -= 1
     return gain
 
 
-@kernel
+@borrowing_kernel
 def _refresh_top(rates: Floats, heap: Nodes, size: int, gains: Words, costs: Floats) -> int:
     """Rates only fall, so the first is the best once it is current. Gives 0 if none gains."""
     while size and rates[0] != _rate(gains, costs, heap[0]):
@@ -125,7 +125,7 @@ def _refresh_top(rates: Floats, heap: Nodes, size: int, gains: Words, costs: Flo
     return size if size and rates[0] > 0 else 0
 
 
-@kernel
+@borrowing_kernel
 def _knapsack(
     rates: Floats, heap: Nodes, size: int, gains: Words, costs: Floats, room: float, floor: float
 ) -> float:
@@ -140,7 +140,7 @@ def _knapsack(
     return total + max(room, 0.0) * floor
 
 
-@kernel
+@borrowing_kernel
 def _drop_dearer(rates: Floats, heap: Nodes, size: int, costs: Floats, most: float) -> int:
     kept = 0
     for place in range(size):

@@ -1,7 +1,7 @@
 """A binary max-heap of nodes in two plain arrays. Of equal priorities the lower node is first."""
 
 from app.arrays import Floats, Nodes
-from app.jit import inline, kernel
+from app.jit import borrowing_kernel, inline
 
 
 @inline
@@ -9,7 +9,7 @@ def _before(priority: float, node: int, other_priority: float, other_node: int) 
     return priority > other_priority or (priority == other_priority and node < other_node)
 
 
-@kernel
+@borrowing_kernel
 def sift_down(priorities: Floats, nodes: Nodes, size: int, place: int) -> None:
     """Restore the order after the priority at `place` has fallen."""
     priority, node = priorities[place], nodes[place]

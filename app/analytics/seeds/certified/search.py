@@ -139,7 +139,7 @@ class _Search:
         starts = [collection.sentinels, *self._with_best_single()]
         always = np.concatenate([earlier, *starts])
         while True:
-            shortlist = Shortlist(collection.listed(), collection.counts, costs, floor, always)
+            shortlist = Shortlist(collection.blocks, collection.counts, costs, floor, always)
             covers = [shortlist.cover(allowance, first, enough) for first in starts]
             best = max(covers, key=lambda cover: cover.met)
             if best.missed <= _FLOOR_LOSS * (collection.stopped + best.met):

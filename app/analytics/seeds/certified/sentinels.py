@@ -30,7 +30,7 @@ def sets_are_huge(collection: Collection) -> bool:
 
 def choose_sentinels(graph: Graph, campaign: Campaign, collection: Collection) -> Nodes:
     """Greedily meet the huge sets, with one seed or at most a quarter of the allowance."""
-    sizes, members = collection.listed()
+    sizes, members = map(np.concatenate, zip(*collection.blocks, strict=True))
     owners = np.arange(sizes.size).repeat(sizes)
     # Of the nodes in as many sets, the one with most arcs is the surest, and is met soonest.
     tie_break = graph.outgoing.degrees() / graph.node_count

@@ -5,20 +5,34 @@ Few nodes of a large graph can matter to the choice, and an index of those alone
 
 import numpy as np
 
+from app.analytics.cascades.live_arcs.simd import count_bits
 from app.analytics.seeds.certified.cover import Cover, SetIndex, count_met, greedy_cover
 from app.arrays import Floats, Nodes, Words, frozen
-from app.jit import kernel, unsigned
+from app.jit import kernel, signed, unsigned
 
 
 class Shortlist:
     """Nodes with at most `floor` sets for each unit of cost are left out, unless among `always`."""
 
     def __init__(
-        self, sets: tuple[Words, Nodes], counts: Words, costs: Floats, floor: float, always: Nodes
+        self,
+        blocks: list[tuple[Words, Nodes]],
+        counts: Words,
+        costs: Floats,
+        floor: float,
+        always: Nodes,
     ) -> None:
         self.floor = floor
-        self._nodes, self._index = _index(*sets, counts, costs, floor, frozen(np.unique(always)))
+        self._nodes, listed = _list_nodes(counts, costs, floor, frozen(always))
         self._costs = frozen(costs[self._nodes])
+        node_offsets = np.zeros(self._nodes.size + 2, np.uint32)
+        counts[self._nodes].cumsum(out=node_offsets[2:])
+        members = np.empty(node_offsets[-1] + 1, np.uint32)
+        most_sets = min(members.size, sum(sizes.size for sizes, _ in blocks))
+        set_offsets, sets = np.zeros(most_sets + 2, np.uint32), 0
+        for block in blocks:
+            sets = _append_sets(*block, listed, set_offsets, sets, members)
+        self._index = _index(set_offsets[: sets + 1], members[:-1], listed, node_offsets)
 
     def cover(self, allowance: float, first: Nodes, enough: float) -> Cover:
         first = self._places(first)
@@ -33,38 +47,57 @@ class Shortlist:
 
 
 @kernel
-def _index(
-    sizes: Words, members: Nodes, counts: Words, costs: Floats, floor: float, always: Nodes
-) -> tuple[Nodes, SetIndex]:
-    """The listed nodes, and the sets that hold any, in terms of their places in that list."""
-    nodes, cursors = np.empty(counts.size, np.uint32), np.empty(counts.size + 2, np.uint32)
-    listed, places = np.zeros(counts.size, np.bool_), np.empty(counts.size, np.uint32)
+def _list_nodes(counts: Words, costs: Floats, floor: float, always: Nodes) -> tuple[Nodes, Words]:
+    """The nodes; and for every 32 of the graph's, a bit for each and how many come before them."""
+    listed, length = np.zeros(2 * (counts.size // 32 + 1), np.uint32), 0
     for node in always:
-        listed[node] = True
-    cursors[0] = cursors[1] = length = 0
-    for node in range(counts.size):
-        if listed[node] or counts[node] > floor * costs[node]:
-            listed[node], places[node], nodes[length] = True, length, node
-            cursors[length + 2] = cursors[length + 1] + counts[node]
-            length += 1
-    kept = np.empty(cursors[length + 1] + 1, np.uint32)
-    set_offsets, sets = np.empty(min(kept.size, sizes.size) + 2, np.uint32), np.empty_like(kept)
-    set_offsets[0] = set_count = kept_count = 0
-    # Set numbers ride along in `sets` at first, so that this pass needs no loop for each set.
-    owner, owner_end = -1, 0
+        listed[2 * (node >> 5)] |= 1 << (node & 31)
+    for word in range(listed.size // 2):
+        bits, first = signed(listed[2 * word]), 32 * word
+        for bit in range(min(32, counts.size - first)):
+            bits |= (counts[unsigned(first + bit)] > floor * costs[unsigned(first + bit)]) << bit
+        listed[2 * word], listed[2 * word + 1] = bits, length
+        length += count_bits(bits)
+    nodes = np.empty(length, np.uint32)
+    for word in range(listed.size // 2):
+        bits, place = signed(listed[2 * word]), signed(listed[2 * word + 1])
+        while bits:
+            nodes[place] = 32 * word + count_bits(~bits & bits - 1)
+            bits, place = bits & bits - 1, place + 1
+    return nodes, listed
+
+
+@kernel
+def _append_sets(
+    sizes: Words, members: Nodes, listed: Words, set_offsets: Words, sets: int, kept: Nodes
+) -> int:
+    """Add the sets' listed members to `kept`, and give the new number of sets that have any."""
+    count = signed(set_offsets[sets])
+    # Noting the count at each member spares a loop for each set, whose end is unpredictable.
+    counts_after = np.empty(members.size, np.uint32)
     for place in range(members.size):
-        starts = place == owner_end
-        owner += starts
-        owner_end += sizes[unsigned(owner)] * starts
-        kept[unsigned(kept_count)], sets[unsigned(kept_count)] = members[place], owner
-        kept_count += listed[members[place]]
-    for place in range(kept_count):
-        set_offsets[unsigned(set_count)] = place
-        set_count += place == 0 or sets[place] != sets[place - 1]
-    set_offsets[set_count] = kept_count
-    for index in range(set_count):
-        for place in range(set_offsets[index], set_offsets[index + 1]):
-            kept[place] = places[kept[place]]
-            sets[cursors[unsigned(kept[place] + 1)]] = index
-            cursors[unsigned(kept[place] + 1)] += 1
-    return nodes[:length], SetIndex(set_offsets[: set_count + 1], kept, cursors[: length + 1], sets)
+        node = kept[unsigned(count)] = members[place]
+        count = counts_after[place] = count + (listed[unsigned(2 * (node >> 5))] >> (node & 31) & 1)
+    end, count = 0, signed(set_offsets[sets])
+    for size in sizes:
+        end += size
+        before, count = count, signed(counts_after[unsigned(end - 1)])
+        set_offsets[unsigned(sets + 1)] = count
+        sets += count > before
+    return sets
+
+
+@kernel
+def _index(set_offsets: Words, members: Nodes, listed: Words, node_offsets: Words) -> SetIndex:
+    """Renumber the members by their places in the list. `node_offsets` come one place too late."""
+    sets, is_first = np.empty_like(members), np.zeros(members.size + 1, np.uint8)
+    for offset in set_offsets:
+        is_first[offset] = 1
+    owner = -1
+    for place in range(members.size):
+        word, bit = unsigned(2 * (members[place] >> 5)), members[place] & 31
+        node = listed[word + unsigned(1)] + count_bits(listed[word] & (1 << bit) - 1)
+        members[place], owner = node, owner + is_first[place]
+        sets[node_offsets[unsigned(node + 1)]] = owner
+        node_offsets[unsigned(node + 1)] += 1
+    return SetIndex(set_offsets, members, node_offsets[:-1], sets)
