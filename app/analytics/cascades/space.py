@@ -5,6 +5,7 @@ number of its bit in `seen`. No result depends on how many lanes are used.
 """
 
 import threading
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -58,8 +59,12 @@ def batch_of(graph: Graph) -> Batch:
 def _scratch(graph: Graph) -> threading.local:
     scratch = graph.derived.get("search spaces", threading.local)
     if not hasattr(scratch, "batch"):
-        scratch.batch = batch_for(graph.node_count)
+        scratch.batch = batch_for(graph.derived.get("longest row", partial(_longest_row, graph)))
     return scratch
+
+
+def _longest_row(graph: Graph) -> int:
+    return int(max(graph.outgoing.degrees().max(), graph.incoming.degrees().max()))
 
 
 def space_bytes(graph: Graph) -> int:

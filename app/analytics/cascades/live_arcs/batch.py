@@ -9,19 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.analytics.cascades.live_arcs.simd import WIDTH, splat, store
-from app.arrays import Integers, Words
+from app.analytics.cascades.live_arcs.simd import WIDTH, fill_eight
+from app.arrays import Bytes, Integers, Words
+from app.graph.memory import prefetch
 from app.jit import inline, signed, unsigned
 
-# A batch ends at this many rows or pieces, so that its work stays in the cache.
+# A batch ends at this many rows, which a byte can number, or pieces. It thus stays in the cache.
 MOST_ROWS = 256
-ENOUGH_PIECES = 384
+ENOUGH_PIECES = 1024
 # The most darts that a long row can have, for each of its arcs.
 _DARTS_PER_ARC = 5
 
-# What is noted of a row. `FIRST` is its first piece; only darts have the last two.
-START, LENGTH, LANE, FIRST, KEY, LIKELY = range(6)
-NOTES_PER_ROW = 6
+_LANE_BITS = 16
+
+# What is noted of a row. `FIRST` is its first piece; only darts have the last three.
+START, LENGTH, LANE, FIRST, KEY, KIND, LIKELY = range(7)
 
 
 class Batch(NamedTuple):
@@ -29,16 +31,19 @@ class Batch(NamedTuple):
 
     hits: Words
     """An entry for the far end of each live arc."""
-    owners: Words
-    """For each piece, where its row's notes begin."""
-    coins: Words
+    owners: Bytes
+    """Each piece's row."""
+    places: Integers
+    """Cells that have been asked for from memory, each with its lane."""
     notes: Integers
 
 
-def batch_for(node_count: int) -> Batch:
-    most = _DARTS_PER_ARC * node_count + WIDTH * (ENOUGH_PIECES + 2)
-    hits, owners, coins = (np.empty(most, np.uint32) for _ in range(3))
-    return Batch(hits, owners, coins, np.zeros(NOTES_PER_ROW * MOST_ROWS, np.int64))
+def batch_for(longest_row: int) -> Batch:
+    most = _DARTS_PER_ARC * longest_row + WIDTH * (ENOUGH_PIECES + 2)
+    notes = np.zeros((LIKELY + 1) * MOST_ROWS, np.int64)
+    return Batch(
+        np.empty(most, np.uint32), np.empty(most, np.uint8), np.empty(most, np.int64), notes
+    )
 
 
 @inline
@@ -48,30 +53,54 @@ def split_entry(entry: int, shift: int) -> tuple[int, int]:
 
 
 @inline
-def note(batch: Batch, row: int, what: int, value: int) -> None:
-    batch.notes[unsigned(row + what)] = value
+def note(batch: Batch, what: int, row: int, value: int) -> None:
+    batch.notes[unsigned(what * MOST_ROWS + row)] = value
 
 
 @inline
-def note_row(batch: Batch, row: int, start: int, length: int, lane: int, first: int) -> None:
-    note(batch, row, START, start)
-    note(batch, row, LENGTH, length)
-    note(batch, row, LANE, lane)
-    note(batch, row, FIRST, first)
+def note_row(batch: Batch, row: int, start: int, length: int, lane: int) -> None:
+    note(batch, START, row, start)
+    note(batch, LENGTH, row, length)
+    note(batch, LANE, row, lane)
 
 
 @inline
-def noted(batch: Batch, piece: int, what: int) -> int:
-    """Of the row that a piece belongs to."""
-    return signed(batch.notes[unsigned(signed(batch.owners[unsigned(piece)]) + what)])
+def of_row(batch: Batch, what: int, row: int) -> int:
+    return signed(batch.notes[unsigned(what * MOST_ROWS + row)])
+
+
+@inline
+def of_piece(batch: Batch, what: int, piece: int) -> int:
+    return of_row(batch, what, signed(batch.owners[unsigned(piece)]))
 
 
 @inline
 def add_pieces(batch: Batch, row: int, pieces: int, count: int) -> int:
     """Give a row the next `count` pieces, and give the new number of pieces."""
     end = pieces + count
-    store(batch.owners, pieces, splat(row))
-    while pieces + WIDTH < end:
-        pieces += WIDTH
-        store(batch.owners, pieces, splat(row))
+    fill_eight(batch.owners, pieces, row)
+    while pieces + 8 < end:
+        pieces += 8
+        fill_eight(batch.owners, pieces, row)
     return end
+
+
+@inline
+def ask_for(batch: Batch, hit: int, cells: Words, cell: int, lane: int) -> None:
+    """Start reading a cell. A later loop comes back for it, and so many reads overlap."""
+    prefetch(cells, cell)
+    batch.places[unsigned(hit)] = cell << _LANE_BITS | lane
+
+
+@inline
+def asked_for(batch: Batch, hit: int) -> tuple[int, int]:
+    """The cell and the lane."""
+    return split_entry(batch.places[unsigned(hit)], _LANE_BITS)
+
+
+@inline
+def collect_neighbors(batch: Batch, count: int, cells: Words, shift: int) -> None:
+    """The cells asked for hold the hits' nodes."""
+    for hit in range(count):
+        cell, lane = asked_for(batch, hit)
+        batch.hits[hit] = cells[unsigned(cell)] << shift | lane

@@ -15,12 +15,14 @@ from app.analytics.cascades.live_arcs.batch import (
     FIRST,
     LANE,
     LENGTH,
-    NOTES_PER_ROW,
     START,
     Batch,
     add_pieces,
+    ask_for,
+    collect_neighbors,
+    note,
     note_row,
-    noted,
+    of_piece,
     split_entry,
 )
 from app.analytics.cascades.live_arcs.network import CERTAIN, COIN_PER_ARC, COIN_PER_ROW, Network
@@ -78,9 +80,10 @@ def count_vectors(
         node, lane = split_entry(queue[unsigned(head)], shift)
         start = offsets[unsigned(node)]
         degree = offsets[unsigned(node + 1)] - start
-        note_row(batch, row, start, degree, lane, vectors)
+        note_row(batch, row, start, degree, lane)
+        note(batch, FIRST, row, vectors)
         vectors = add_pieces(batch, row, vectors, (degree + WIDTH - 1) // WIDTH)
-        head, row = head + 1, row + NOTES_PER_ROW
+        head, row = head + 1, row + 1
     return head, vectors
 
 
@@ -92,16 +95,19 @@ def toss_coins(
     cells, columns, count = network.cells, 2 + shared, 0
     for piece in range(vectors):
         ahead = min(piece + _FETCH_AHEAD, vectors - 1)
-        cell = columns * noted(batch, ahead, START) + (ahead - noted(batch, ahead, FIRST)) * WIDTH
-        degree = noted(batch, ahead, LENGTH)
+        cell = (
+            columns * of_piece(batch, START, ahead)
+            + (ahead - of_piece(batch, FIRST, ahead)) * WIDTH
+        )
+        degree = of_piece(batch, LENGTH, ahead)
         prefetch(cells, cell)
         prefetch(cells, cell + degree + (0 if shared else WIDTH))
         # A vector seldom starts on a cache line, so it spans two.
         prefetch(cells, cell + WIDTH)
         prefetch(cells, cell + (2 * degree + WIDTH if shared else degree))
 
-        start, degree = noted(batch, piece, START), noted(batch, piece, LENGTH)
-        done, lane = (piece - noted(batch, piece, FIRST)) * WIDTH, noted(batch, piece, LANE)
+        start, degree = of_piece(batch, START, piece), of_piece(batch, LENGTH, piece)
+        done, lane = (piece - of_piece(batch, FIRST, piece)) * WIDTH, of_piece(batch, LANE, piece)
         cell, key = columns * start + done, keys[unsigned(lane)]
         targets = load(cells, cell)
         if shared:
@@ -118,7 +124,7 @@ def pick_one_arc(
     network: Network, batch: Batch, keys: LongWords, shift: int, queue: Words, head: int, end: int
 ) -> int:
     """Gives the number of hits. With `spacings`, the cells are the neighbours alone."""
-    offsets, cells, picked, count = network.offsets, network.cells, batch.notes, 0
+    offsets, cells, count = network.offsets, network.cells, 0
     for place in range(head, end):
         node, lane = split_entry(queue[unsigned(place)], shift)
         cell, key = offsets[unsigned(node)], keys[unsigned(lane)]
@@ -132,11 +138,9 @@ def pick_one_arc(
                 cell += (span >> 1) * (cells[cell + 2 * degree + (span >> 1)] <= coin)
                 span -= span >> 1
             live = (degree > 0) & (coin < signed(cells[cell + 2 * degree]) + cells[cell + degree])
-        prefetch(cells, cell)
-        picked[unsigned(count)], batch.hits[unsigned(count)] = cell, lane
+        ask_for(batch, count, cells, cell, lane)
         count += live
-    for hit in range(count):
-        batch.hits[hit] |= cells[unsigned(picked[hit])] << shift
+    collect_neighbors(batch, count, cells, shift)
     return count
 
 

@@ -2,25 +2,26 @@
 
 Where a row's one chance follows from its degree, darts fall evenly on the graph's own arrays. Else
 each row has slots, each a threshold and two nodes, between which a coin chooses (Walker's alias
-method, built as in Vose 1991). A likely arc would need many darts, so it has a slot to itself at
-the row's start, which always gets one. A row's number of darts is rounded up to one of a few kinds,
+method, built as in Vose 1991). A likely arc would need many darts, so it has a slot to itself
+before the others, which always gets one. A row's number of darts is rounded up to one of a few kinds,
 and those too many strike the row's own node, which is harmless: it has been reached already.
 """
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.analytics.cascades.live_arcs.network import CERTAIN, EVEN_DARTS, WEIGHTED_DARTS, Network
-from app.analytics.cascades.live_arcs.simd import WIDTH
 from app.arrays import Floats, Integers, Nodes, Words, frozen
 from app.graph.model import Adjacency
 from app.jit import inline, kernel, signed, unsigned
 
 LIKELY_ABOVE = 0.5
 SLOT_WORDS = 3
+MOST_PER_VOLLEY = 16
 
-# A volley has this many darts on average at most, so that over 16 has a chance below 1e-9.
+# A volley averages this many darts at most, so that too many have a chance below 1e-9.
 _DARTS_PER_VOLLEY = 2.4
 # The mean number of darts in each kind of weighted row.
 _MEANS = np.concatenate([[0], 0.01 * 1.03 ** np.arange(900)])
@@ -52,7 +53,7 @@ def weighted_dartboards(rows: Adjacency, chances: Floats) -> Network:
 
 @inline
 def read_head(network: Network, node: int, weighted: bool) -> tuple[int, int, int, int]:
-    """A row's first slot, its slots for chance darts, those of its likely arcs, and its kind."""
+    """A row's first slot, its slots from there, those before for its likely arcs, and its kind."""
     heads = network.heads
     if weighted:
         place, counts = heads[unsigned(2 * node)], heads[unsigned(2 * node + 1)]
@@ -65,12 +66,12 @@ def _volleys(means: Floats) -> tuple[Words, Floats]:
     """For each mean, how many volleys share it, and Poisson's law for one of them."""
     volleys = np.maximum(1, np.ceil(means / _DARTS_PER_VOLLEY))
     rates = (means / volleys)[:, np.newaxis]
-    steps = np.hstack([np.exp(-rates), rates / np.arange(1, WIDTH)])
+    steps = np.hstack([np.exp(-rates), rates / np.arange(1, MOST_PER_VOLLEY)])
     return volleys.astype(np.uint32), steps.cumprod(axis=1).cumsum(axis=1)
 
 
-def _thresholds(chances: Floats) -> Words:
-    return (chances.ravel() * CERTAIN).round().astype(np.uint32)
+def _thresholds(chances: Floats) -> NDArray[np.int32]:
+    return ((chances.ravel() * CERTAIN).round() - 1).astype(np.int32)
 
 
 @kernel
@@ -95,7 +96,7 @@ def _fill_rows(
             masses[count], nodes[count] = means[kind] - total, row
             count += 1
             _fill_aliases(masses, nodes, count, count / means[kind], stacks, cells, slot)
-        heads[2 * row], heads[2 * row + 1] = first << _KIND_BITS | kind, count << 32 | likely
+        heads[2 * row], heads[2 * row + 1] = slot << _KIND_BITS | kind, count << 32 | likely
         slot, kinds = slot + count, max(kinds, kind + 1)
     return kinds
 

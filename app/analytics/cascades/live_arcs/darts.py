@@ -12,29 +12,36 @@ from app.analytics.cascades.live_arcs.batch import (
     ENOUGH_PIECES,
     FIRST,
     KEY,
+    KIND,
     LANE,
     LENGTH,
     LIKELY,
-    NOTES_PER_ROW,
     START,
     Batch,
     add_pieces,
+    ask_for,
+    asked_for,
+    collect_neighbors,
     note,
     note_row,
-    noted,
+    of_piece,
+    of_row,
     split_entry,
 )
-from app.analytics.cascades.live_arcs.dartboards import SLOT_WORDS, read_head
+from app.analytics.cascades.live_arcs.dartboards import MOST_PER_VOLLEY, SLOT_WORDS, read_head
 from app.analytics.cascades.live_arcs.network import CERTAIN, Network
-from app.analytics.cascades.live_arcs.simd import WIDTH, below, count_bits, load, splat, store
+from app.analytics.cascades.live_arcs.simd import count_of_eight_below, fill_eight, folded_product
 from app.arrays import LongWords, Words
-from app.graph.memory import prefetch
 from app.jit import inline, signed, unsigned
-from app.randomness import Key, draw
+from app.randomness import Key
+
+# The constants of wyrand (Wang Yi), whose one multiplication is half the work of `draw`.
+_STEP = np.uint64(0xA0761D6478BD642F)
+_FLIP = np.uint64(0xE7037ED1A0B428DB)
 
 
 @inline
-def count_darts(
+def read_rows(
     network: Network,
     batch: Batch,
     keys: LongWords,
@@ -43,66 +50,82 @@ def count_darts(
     head: int,
     end: int,
     weighted: bool,
-) -> tuple[int, int]:
-    """Gives the queue's new head, and the number of pieces."""
-    row = darts = 0
-    while head < end and darts < ENOUGH_PIECES:
-        node, lane = split_entry(queue[unsigned(head)], shift)
-        key = draw(keys[unsigned(lane)], node)
+) -> None:
+    """Apart from `count_darts`: as one loop they are too long a chain for its turns to overlap."""
+    for row in range(end - head):
+        node, lane = split_entry(queue[unsigned(head + row)], shift)
         start, length, likely, kind = read_head(network, node, weighted)
-        note_row(batch, row, start, length, lane, darts)
-        note(batch, row, KEY, signed(key))
+        note_row(batch, row, start, length, lane)
+        note(batch, KEY, row, signed(_quick_draw(keys[unsigned(lane)], node)))
+        note(batch, KIND, row, kind)
         if weighted:
-            note(batch, row, LIKELY, likely)
-            darts = add_pieces(batch, row, darts, likely)
+            note(batch, LIKELY, row, likely)
+
+
+@inline
+def count_darts(network: Network, batch: Batch, rows: int, weighted: bool) -> tuple[int, int]:
+    """Gives how many of the rows fit the batch, and their number of darts."""
+    row = darts = 0
+    while row < rows and darts < ENOUGH_PIECES:
+        key, kind = np.uint64(of_row(batch, KEY, row)), of_row(batch, KIND, row)
+        if weighted:
+            darts = add_pieces(batch, row, darts, of_row(batch, LIKELY, row))
+            note(batch, FIRST, row, darts)
+        # Wound back, so that a dart's draw follows from its number in the row, not in the batch.
+        note(batch, KEY, row, signed(key - np.uint64(darts) * _STEP))
         darts = _add_volley(network, batch, row, darts, kind, key)
         if network.volleys[unsigned(kind)] > 1:
             for volley in range(1, network.volleys[unsigned(kind)]):
-                darts = _add_volley(network, batch, row, darts, kind, draw(key, -1 - volley))
-        head, row = head + 1, row + NOTES_PER_ROW
-    return head, darts
+                darts = _add_volley(network, batch, row, darts, kind, _quick_draw(~key, volley))
+        row += 1
+    return row, darts
 
 
 @inline
 def throw_evenly(network: Network, batch: Batch, shift: int, darts: int) -> None:
     """The cells are the neighbours. Every dart is a hit."""
-    hits, neighbors = batch.hits, network.cells
     for dart in range(darts):
-        struck = _aim(batch, dart)[0]
-        prefetch(neighbors, noted(batch, dart, START) + struck)
-        hits[dart] = struck
-    for dart in range(darts):
-        neighbor = neighbors[unsigned(noted(batch, dart, START) + hits[dart])]
-        hits[dart] = neighbor << shift | noted(batch, dart, LANE)
+        cell = of_piece(batch, START, dart) + _aim(batch, dart)[0]
+        ask_for(batch, dart, network.cells, cell, of_piece(batch, LANE, dart))
+    collect_neighbors(batch, darts, network.cells, shift)
 
 
 @inline
 def throw_by_weight(network: Network, batch: Batch, shift: int, darts: int) -> None:
-    """A row's first darts go one to each likely arc. Every dart is a hit, if only on the row's own
-    node."""
+    """Every dart is a hit, if only on the row's own node."""
     hits, cells = batch.hits, network.cells
     for dart in range(darts):
-        number, likely = dart - noted(batch, dart, FIRST), noted(batch, dart, LIKELY)
-        struck, coin = _aim(batch, dart)
-        slot = min(number, likely) + (struck & (likely - 1 - number) >> 63)
-        prefetch(cells, SLOT_WORDS * (noted(batch, dart, START) + slot))
-        hits[dart], batch.coins[dart] = slot, coin
+        struck, hits[dart] = _aim(batch, dart)
+        # The darts before a row's first go one to each of the slots before its start.
+        number = dart - of_piece(batch, FIRST, dart)
+        slot = of_piece(batch, START, dart) + (number if number < 0 else struck)
+        ask_for(batch, dart, cells, SLOT_WORDS * slot, of_piece(batch, LANE, dart))
     for dart in range(darts):
-        cell = SLOT_WORDS * (noted(batch, dart, START) + hits[dart])
-        neighbor = cells[unsigned(cell + 1 + (batch.coins[dart] >= cells[unsigned(cell)]))]
-        hits[dart] = neighbor << shift | noted(batch, dart, LANE)
+        cell, lane = asked_for(batch, dart)
+        neighbor = cells[unsigned(cell + 1 + (hits[dart] >= cells[unsigned(cell)]))]
+        hits[dart] = neighbor << shift | lane
 
 
 @inline
 def _add_volley(network: Network, batch: Batch, row: int, darts: int, kind: int, bits: Key) -> int:
-    store(batch.owners, darts, splat(row))
-    at_most = below(splat(bits >> np.uint64(33)), load(network.dart_counts, kind * WIDTH))
-    return darts + WIDTH - signed(count_bits(at_most))
+    coin, table = bits >> np.uint64(33), kind * MOST_PER_VOLLEY
+    count = signed(count_of_eight_below(network.dart_counts, table, coin))
+    fill_eight(batch.owners, darts, row)
+    if count == 8:
+        count += count_of_eight_below(network.dart_counts, table + 8, coin)
+        fill_eight(batch.owners, darts + 8, row)
+    return darts + count
 
 
 @inline
 def _aim(batch: Batch, dart: int) -> tuple[int, int]:
     """An even place in the dart's row, and a coin."""
-    bits = draw(np.uint64(noted(batch, dart, KEY)), dart - noted(batch, dart, FIRST))
-    place = signed(bits >> np.uint64(33)) * noted(batch, dart, LENGTH) >> 31
+    bits = _quick_draw(np.uint64(of_piece(batch, KEY, dart)), dart)
+    place = signed(bits >> np.uint64(33)) * of_piece(batch, LENGTH, dart) >> 31
     return place, signed(bits) & CERTAIN - 1
+
+
+@inline
+def _quick_draw(key: Key, counter: int) -> Key:
+    state = key + np.uint64(counter) * _STEP
+    return np.uint64(folded_product(state, state ^ _FLIP))

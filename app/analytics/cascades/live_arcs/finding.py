@@ -7,7 +7,12 @@ tried on it.
 
 from app.analytics.cascades.live_arcs.batch import MOST_ROWS, Batch
 from app.analytics.cascades.live_arcs.coins import count_vectors, pick_one_arc, toss_coins
-from app.analytics.cascades.live_arcs.darts import count_darts, throw_by_weight, throw_evenly
+from app.analytics.cascades.live_arcs.darts import (
+    count_darts,
+    read_rows,
+    throw_by_weight,
+    throw_evenly,
+)
 from app.analytics.cascades.live_arcs.network import (
     COIN_PER_NEIGHBOR,
     COIN_PER_ROW,
@@ -30,13 +35,15 @@ def find_live_arcs(
     end, shift = min(end, head + MOST_ROWS), shift & 31
     # Each call has a constant for its flag, and so compiles to loops of its own.
     if network.rule == WEIGHTED_DARTS:
-        head, darts = count_darts(network, batch, keys, shift, queue, head, end, True)
+        read_rows(network, batch, keys, shift, queue, head, end, True)
+        rows, darts = count_darts(network, batch, end - head, True)
         throw_by_weight(network, batch, shift, darts)
-        return head, darts
+        return head + rows, darts
     if network.rule == EVEN_DARTS:
-        head, darts = count_darts(network, batch, keys, shift, queue, head, end, False)
+        read_rows(network, batch, keys, shift, queue, head, end, False)
+        rows, darts = count_darts(network, batch, end - head, False)
         throw_evenly(network, batch, shift, darts)
-        return head, darts
+        return head + rows, darts
     if network.rule == COIN_PER_ROW:
         return end, pick_one_arc(network, batch, keys, shift, queue, head, end)
     head, vectors = count_vectors(network, batch, shift, queue, head, end)

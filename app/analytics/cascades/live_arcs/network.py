@@ -7,6 +7,7 @@ decimal places, and 0 and 1 exactly.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.arrays import Floats, Integers, Words
 from app.graph.memory import prefetch
@@ -33,8 +34,8 @@ class Network(NamedTuple):
     """Under `EVEN_DARTS`, the kind of a row of each degree. Rows of a kind expect as many darts."""
     volleys: Words = _NONE
     """How many volleys each kind throws."""
-    dart_counts: Words = _NONE
-    """For each kind, the chances that a volley has at most 0, 1… 15 darts."""
+    dart_counts: NDArray[np.int32] = np.zeros(0, np.int32)
+    """For each kind, the highest coins that give a volley at most 0, 1… 15 darts."""
 
 
 @inline

@@ -1,7 +1,7 @@
-"""A vector of sixteen 32-bit words, for kernels.
+"""A vector of sixteen 32-bit words, and a few other instructions that numba lacks.
 
 Most nodes have too few arcs for the compiler's own vectorised loops to start, and it cannot pack
-the lanes that pass a test. These operations are plain LLVM vector instructions, so every processor
+the lanes that pass a test. These operations are plain LLVM instructions, so every processor
 runs them, with the same results.
 """
 
@@ -20,6 +20,7 @@ Vector = Any
 
 _WORD, _LONG = ir.IntType(32), ir.IntType(64)
 _WORDS = ir.VectorType(_WORD, WIDTH)
+_EIGHT = ir.VectorType(_WORD, 8)
 _FLAGS = ir.VectorType(ir.IntType(1), WIDTH)
 _VECTOR = type("VectorType", (types.Type,), {})("Vector")
 
@@ -57,6 +58,11 @@ def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
+def _in_every_lane(builder: Any, kind: Any, word: Any) -> Any:
+    first = builder.insert_element(kind(ir.Undefined), word, _WORD(0))
+    return builder.shuffle_vector(first, first, kind([0] * kind.count))
+
+
 def _vector_at(builder: Any, array: Any, index: Any) -> Any:
     return builder.bitcast(builder.gep(array, [index]), _WORDS.as_pointer())
 
@@ -64,16 +70,13 @@ def _vector_at(builder: Any, array: Any, index: Any) -> Any:
 @_instruction(_VECTOR, types.uint32)
 def splat(context: Any, builder: Any, word: Any) -> Any:
     """The low 32 bits of a number, in every lane."""
-    first = builder.insert_element(_WORDS(ir.Undefined), word, _WORD(0))
-    return builder.shuffle_vector(first, first, _WORDS([0] * WIDTH))
+    return _in_every_lane(builder, _WORDS, word)
 
 
 @_instruction(_VECTOR, types.uint32)
 def multiples(context: Any, builder: Any, word: Any) -> Any:
     """0, word, 2·word and so on."""
-    first = builder.insert_element(_WORDS(ir.Undefined), word, _WORD(0))
-    spread = builder.shuffle_vector(first, first, _WORDS([0] * WIDTH))
-    return builder.mul(spread, _WORDS(list(range(WIDTH))))
+    return builder.mul(_in_every_lane(builder, _WORDS, word), _WORDS(list(range(WIDTH))))
 
 
 @_instruction(_VECTOR, None, types.int64)
@@ -82,10 +85,30 @@ def load(context: Any, builder: Any, array: Any, index: Any) -> Any:
     return builder.load(_vector_at(builder, array, index), align=4)
 
 
-@_instruction(types.void, None, types.int64, _VECTOR)
-def store(context: Any, builder: Any, array: Any, index: Any, vector: Any) -> Any:
-    builder.store(vector, _vector_at(builder, array, index), align=4)
+@_instruction(types.void, None, types.int64, types.int64)
+def fill_eight(context: Any, builder: Any, array: Any, index: Any, byte: Any) -> Any:
+    """`array[index : index + 8] = byte`, in an array of bytes."""
+    place = builder.bitcast(builder.gep(array, [index]), _LONG.as_pointer())
+    builder.store(builder.mul(byte, _LONG(0x0101010101010101)), place, align=1)
     return context.get_dummy_value()
+
+
+@_instruction(types.int64, None, types.int64, types.int32)
+def count_of_eight_below(context: Any, builder: Any, array: Any, index: Any, bound: Any) -> Any:
+    """`(array[index : index + 8] < bound).sum()`, in an array of signed 32-bit numbers."""
+    values = builder.load(
+        builder.bitcast(builder.gep(array, [index]), _EIGHT.as_pointer()), align=4
+    )
+    flags = builder.icmp_signed("<", values, _in_every_lane(builder, _EIGHT, bound))
+    return builder.ctpop(builder.zext(builder.bitcast(flags, ir.IntType(8)), _LONG))
+
+
+@_instruction(types.uint64, types.uint64, types.uint64)
+def folded_product(context: Any, builder: Any, left: Any, right: Any) -> Any:
+    """The high half of the 128-bit product, exclusive-or the low half."""
+    wide = ir.IntType(128)
+    product = builder.mul(builder.zext(left, wide), builder.zext(right, wide))
+    return builder.trunc(builder.xor(product, builder.lshr(product, wide(64))), _LONG)
 
 
 @_instruction(types.int64, types.int64)
@@ -121,16 +144,18 @@ def append(context: Any, builder: Any, array: Any, count: Any, vector: Any, lane
 
 def _append_by_halves(context: Any, builder: Any, place: Any, vector: Any, lanes: Any) -> None:
     """AVX2 cannot compress, but it can permute eight lanes in an order looked up by their bits."""
-    eight, order_kind = ir.VectorType(_WORD, 8), ir.VectorType(ir.IntType(8), 8)
-    orders = [sorted(range(8), key=lambda lane: ~bits >> lane & 1) for bits in range(256)]
-    constant = ir.ArrayType(order_kind, 256)([order_kind(order) for order in orders])
+    order_kind = ir.VectorType(ir.IntType(8), 8)
+    orders = [[lane for lane in range(8) if bits >> lane & 1] for bits in range(256)]
+    constant = ir.ArrayType(order_kind, 256)(
+        [order_kind((order + [0] * 8)[:8]) for order in orders]
+    )
     table = context.insert_unique_const(builder.module, "set_lanes_first", constant)
     for first in (0, 8):
-        half = builder.shuffle_vector(vector, vector, eight(list(range(first, first + 8))))
+        half = builder.shuffle_vector(vector, vector, _EIGHT(list(range(first, first + 8))))
         bits = builder.and_(builder.lshr(lanes, _LONG(first)), _LONG(255))
-        order = builder.zext(builder.load(builder.gep(table, [_LONG(0), bits]), align=1), eight)
-        packed = _call(builder, "llvm.x86.avx2.permd", eight, half, order)
-        builder.store(packed, builder.bitcast(place, eight.as_pointer()), align=4)
+        order = builder.zext(builder.load(builder.gep(table, [_LONG(0), bits]), align=1), _EIGHT)
+        packed = _call(builder, "llvm.x86.avx2.permd", _EIGHT, half, order)
+        builder.store(packed, builder.bitcast(place, _EIGHT.as_pointer()), align=4)
         place = builder.gep(place, [builder.ctpop(bits)])
 
 
