@@ -6,7 +6,8 @@ from pydantic import BaseModel, ConfigDict
 class Spec(BaseModel):
     """Part of a request. An unknown field is an error."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    # Any limit on its length makes pydantic decode a text, and so refuse half a character.
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, str_min_length=0)
 
 
 class Report(BaseModel):

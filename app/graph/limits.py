@@ -5,6 +5,8 @@ from pydantic import BaseModel, Field
 from app.errors import LimitExceededError
 
 _HARMLESS_BYTES = 64 * 2**20
+# Postgres indexes no longer text.
+_MOST_ID_BYTES = 2000
 
 
 class GraphLimits(BaseModel):
@@ -21,7 +23,10 @@ class GraphLimits(BaseModel):
         2**20, gt=0, description="One line or row of a table, or one value of a document."
     )
     max_id_bytes: int = Field(
-        2000, gt=0, le=2000, description="A node's id, a label or an attribute's name, in UTF-8."
+        _MOST_ID_BYTES,
+        gt=0,
+        le=_MOST_ID_BYTES,
+        description="A node's id, a label or an attribute's name, in UTF-8.",
     )
     max_columns: int = Field(1024, gt=0, description="A table's columns, or a graph's attributes.")
     max_nesting: int = Field(64, gt=0, le=500, description="The depth of XML, GML or JSON.")
@@ -41,10 +46,11 @@ class GraphLimits(BaseModel):
             raise self.refusal(limit, subject)
 
     def refusal(self, limit: str, subject: str) -> LimitExceededError:
-        return LimitExceededError(
-            f"{subject} is over the limit of {getattr(self, limit):,}; send less, or have the "
-            f"setting CASCADENCE_{limit.upper()} raised."
-        )
+        most, setting = getattr(self, limit), f"CASCADENCE_{limit.upper()}"
+        way_out = f"send less, or have the setting {setting} raised"
+        if limit == "max_id_bytes" and most == _MOST_ID_BYTES:
+            way_out = f"use shorter ones, since {setting} can go no higher"
+        return LimitExceededError(f"{subject} is over the limit of {most:,}; {way_out}.")
 
     def check_unpacked(self, unpacked_bytes: int, packed_bytes: int) -> None:
         self.enforce("max_unpacked_bytes", unpacked_bytes, "The unpacked size in bytes")
