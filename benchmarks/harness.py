@@ -37,6 +37,11 @@ def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return min(timed(work)[0] for _ in range(repeats))
 
 
+def memory_of(pid: int, figure: str) -> int:
+    """In bytes: VmRSS is a process's resident memory, and VmHWM its peak. Linux only."""
+    return 1024 * int(Path(f"/proc/{pid}/status").read_text().split(f"{figure}:")[1].split()[0])
+
+
 def analyse(graph: Graph, analysis: dict[str, Any], random_seed: int = 1) -> Outcome:
     """Run a request's `analysis` in this process, on every core."""
     return _ANALYSIS.validate_python(analysis).run(Run(graph, random_seed, EXECUTOR))

@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from benchmarks.harness import best_seconds, option_parser, print_table
+from benchmarks.harness import best_seconds, memory_of, option_parser, print_table
 from tests.support.service import embedded
 
 EDGES = 10_000_000
@@ -43,20 +43,15 @@ def write_edges(path: Path, edges: int, prefix: str = "", weighted: bool = False
     return path
 
 
-def _memory(process: psutil.Process, figure: str) -> int:
-    status = Path(f"/proc/{process.pid}/status").read_text()
-    return 1024 * int(status.split(f"{figure}:")[1].split()[0])
-
-
 @contextmanager
 def _peak_growth(processes: list[psutil.Process]) -> Iterator[list[int]]:
     """How far each process's resident memory rose. Linux only."""
-    idle, growth = [_memory(process, "VmRSS") for process in processes], []
+    idle, growth = [memory_of(process.pid, "VmRSS") for process in processes], []
     for process in processes:
         Path(f"/proc/{process.pid}/clear_refs").write_text("5")  # resets the peak
     yield growth
     growth += [
-        _memory(process, "VmHWM") - was for process, was in zip(processes, idle, strict=True)
+        memory_of(process.pid, "VmHWM") - was for process, was in zip(processes, idle, strict=True)
     ]
 
 

@@ -6,10 +6,12 @@ medians and spreads are means over several runs. All seed sets are scored on the
 
 import argparse
 import multiprocessing
+import os
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean, mean, median
 from typing import Any
@@ -20,11 +22,11 @@ import pyarrow as pa
 from app.graph.export import export_graph
 from app.graph.generators.kronecker import Kronecker
 from app.graph.model import Graph
-from app.graph.reading import read_graph
 from app.graph.stored import open_graph, save_graph
-from benchmarks.harness import analyse, option_parser, print_table, timed
+from benchmarks.harness import analyse, memory_of, option_parser, print_table, timed
 from benchmarks.main_graphs import MAIN_GRAPHS, main_graph, main_graphs, top_degree, uniform
 from benchmarks.seed_peers import Subsim, Timed, pacim
+from tests.support.service import Service, embedded
 
 K = 50
 EPSILON = 0.1
@@ -91,7 +93,7 @@ def huge_cascades(options: argparse.Namespace, folder: Path) -> Iterator[Row]:
             contenders.append([pacim(options.pacim, graph, folder, K, chance)])
         cells = [_timed_spread(score(graph, model, runs)) for runs in contenders]
         save_graph(graph, folder / "stored")
-        peak = in_own_process(folder / "stored", request(None, model=model))[1]
+        peak = peak_in_own_process(folder / "stored", request(None, model=model))
         name = f"Slashdot, {'directed' if directed else 'undirected'}, p = {chance}"
         yield [name, *cells, *[None] * (4 - len(cells)), peak]
 
@@ -123,27 +125,39 @@ def _slowdown(graph: Graph, constraints: dict[str, Any]) -> float:
 
 
 def livejournal_size(_: argparse.Namespace, folder: Path) -> Iterator[Row]:
+    """From the POST to the stored answer. Each job is the first of a service just started."""
     graph = Kronecker(nodes=4_800_000, edges=69_000_000, directed=True).generate(1).graph
     with (folder / "edges").open("wb") as file:
         file.writelines(export_graph(graph, "edges", "edge_list"))
     del graph
-    importing = timed(lambda: save_graph(read_graph(folder / "edges").graph, folder / "large"))[0]
-    for k, epsilon in [(50, EPSILON), (10_000, EPSILON), (50, None), (10_000, None)]:
-        seconds, peak, ratio = in_own_process(folder / "large", request(epsilon, k=k))
-        yield [k, epsilon or "none", seconds, importing, seconds / importing, peak, ratio]
+    with embedded(warm_up=True) as service, (folder / "edges").open("rb") as file:
+        importing, stored = timed(lambda: service.upload(iter(partial(file.read, 2**20), b"")))
+        for k, epsilon in [(50, EPSILON), (10_000, EPSILON), (50, None), (10_000, None)]:
+            service.kill()
+            service.start()
+            _await_idle(service)
+            seconds, job = timed(partial(service.run, stored, request(epsilon, k=k)))
+            processes = [service.server.popen, *service.worker_processes()]
+            peak = sum(memory_of(process.pid, "VmHWM") for process in processes) / 1e9
+            ratio = job["result"]["guarantee"]["ratio"]
+            yield [k, epsilon or "none", seconds, importing, seconds / importing, peak, ratio]
 
 
-def in_own_process(stored: Path, analysis: dict[str, Any]) -> tuple[float, float, float]:
-    """A first job on a stored graph: seconds, peak GB with the mapped graph, certified ratio."""
+def _await_idle(service: Service) -> None:
+    """Workers load their kernels after the API has begun to answer."""
+    while sum(process.cpu_percent(0.3) for process in service.worker_processes()) > 10:
+        pass
+
+
+def peak_in_own_process(stored: Path, analysis: dict[str, Any]) -> float:
+    """Of a first job on a stored graph, in GB and with the mapped graph."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(_first_job, (stored, analysis))
+        return pool.apply(_peak_of_job, (stored, analysis))
 
 
-def _first_job(stored: Path, analysis: dict[str, Any]) -> tuple[float, float, float]:
-    analyse(Kronecker(nodes=100, edges=300).generate(1).graph, request(EPSILON))
-    seconds, outcome = timed(lambda: analyse(open_graph(stored), analysis))
-    peak_kib = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
-    return seconds, peak_kib * 1024 / 1e9, outcome.result.guarantee.ratio
+def _peak_of_job(stored: Path, analysis: dict[str, Any]) -> float:
+    analyse(open_graph(stored), analysis)
+    return memory_of(os.getpid(), "VmHWM") / 1e9
 
 
 def _timed_spread(found: tuple[float, float]) -> str:

@@ -8,7 +8,6 @@ import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ import psutil
 import pyarrow as pa
 import pyarrow.csv
 
-from benchmarks.harness import option_parser, print_table, timed
+from benchmarks.harness import memory_of, option_parser, print_table, timed
 from tests.support.service import Service, embedded
 from tests.support.spark import PATIENT, Cluster
 
@@ -177,8 +176,7 @@ class MemoryCap:
         everyone = [(side, each) for side, processes in sides.items() for each in processes]
         for side, process in [("API", self._server), *everyone]:
             with suppress(psutil.Error, OSError, IndexError):
-                status = Path(f"/proc/{process.pid}/status").read_text()
-                peak = int(status.split("VmHWM:")[1].split()[0]) * 1024 / MEGABYTE
+                peak = memory_of(process.pid, "VmHWM") / MEGABYTE
                 name = f"{side}, {'JVM' if process.name() == 'java' else 'Python'}"
                 self.peaks[name] = max(peak, self.peaks.get(name, 0))
                 if peak > CAP_MEGABYTES:

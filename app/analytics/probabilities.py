@@ -1,12 +1,14 @@
 """The schemes that give each arc u → v its chance p(u, v)."""
 
 from abc import abstractmethod
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from app.analytics.fields import Chance, RandomSeed
+from app.analytics.sweeps import row_bounds
 from app.arrays import Floats, frozen
 from app.errors import InvalidInputError, quoted
 from app.graph.csr import arcs_of
@@ -45,6 +47,20 @@ class Scheme(Spec):
             totals += np.bincount(arcs.targets, self.of_arcs(graph, arcs), graph.node_count)
         return totals
 
+    def totals_out_of(self, graph: Graph) -> Floats:
+        """The sum of the chances out of each node, with no kernel and in little memory."""
+        if (row_chances := self.of_rows(graph, incoming=False)) is not None:
+            return row_chances * graph.outgoing.degrees()
+        offsets, neighbors, weights = graph.outgoing
+        totals = np.empty(graph.node_count)
+        for first, last in pairwise(row_bounds(graph.outgoing)):
+            arcs = slice(offsets[first], offsets[last])
+            rows = Adjacency(offsets[first : last + 1] - arcs.start, neighbors[arcs], weights[arcs])
+            sources = np.arange(first, last, dtype=np.uint32).repeat(rows.degrees())
+            chances = self.of_arcs(graph, Arcs(sources, rows.neighbors, rows.weights))
+            totals[first:last] = rows.row_sums(chances)
+        return totals
+
     def outgoing(self, graph: Graph) -> Floats:
         """The chances in the order of `graph.outgoing`, kept warm."""
         return graph.derived.get((self, "outgoing"), lambda: frozen(self.compute(graph)))
@@ -80,6 +96,9 @@ class WeightedCascade(Scheme):
 
     def of_rows(self, graph: Graph, incoming: bool) -> Floats | None:
         return 1 / self._in_weights(graph) if incoming and not graph.weighted else None
+
+    def totals_into(self, graph: Graph) -> Floats:
+        return np.sign(graph.incoming.strengths())
 
     @staticmethod
     def _in_weights(graph: Graph) -> Floats:

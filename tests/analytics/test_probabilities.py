@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from pydantic import TypeAdapter, ValidationError
 
+from app.analytics import sweeps
 from app.analytics.probabilities import Probability
 from app.errors import InvalidInputError
 from tests.support.exact import weighted_cascade
@@ -13,13 +14,16 @@ scheme = TypeAdapter(Probability).validate_python
 
 @pytest.mark.parametrize("kind", SCHEMES)
 @pytest.mark.parametrize("directed", [True, False])
-def test_an_arc_has_one_chance_from_both_of_its_ends(kind, directed):
+def test_an_arc_has_one_chance_from_both_of_its_ends(kind, directed, monkeypatch):
+    monkeypatch.setattr(sweeps, "_LEAST_BLOCK_ARCS", 10)
     graph, chosen = random_graph(1, 20, 60, (0.1, 0.4), directed), scheme({"type": kind})
     chances = dict(zip(arcs_of(graph), chosen.outgoing(graph), strict=True))
     by_target = sorted(chances, key=lambda arc: arc[::-1])
     assert chosen.incoming(graph).tolist() == [chances[arc] for arc in by_target]
     totals = [sum(p for (_, v), p in chances.items() if v == node) for node in range(20)]
     assert chosen.totals_into(graph) == pytest.approx(totals)
+    totals = [sum(p for (u, _), p in chances.items() if u == node) for node in range(20)]
+    assert chosen.totals_out_of(graph) == pytest.approx(totals)
 
 
 def test_weighted_cascade_shares_out_the_weight_into_a_node():

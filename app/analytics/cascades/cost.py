@@ -58,7 +58,7 @@ def _branching(graph: Graph, process: Process) -> _Branching:
     scheme = process.model.probability
 
     def compute() -> _Branching:
-        offspring = graph.outgoing.row_sums(scheme.compute(graph))
+        offspring = scheme.totals_out_of(graph)
         arrivals = scheme.totals_into(graph)
         growth = float((offspring * arrivals).sum() / max(arrivals.sum(), 1e-300))
         if growth <= 1:

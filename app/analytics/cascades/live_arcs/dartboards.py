@@ -3,8 +3,8 @@
 Where a row's one chance follows from its degree, darts fall evenly on the graph's own arrays. Else
 each row has slots, each a threshold and two nodes, between which a coin chooses (Walker's alias
 method, built as in Vose 1991). A likely arc would need many darts, so it has a slot to itself
-before the others, which always gets one. A row's number of darts is rounded up to one of a few kinds,
-and those too many strike the row's own node, which is harmless: it has been reached already.
+before the others, which always gets one. A row's number of darts is rounded up to one of a few
+kinds. Those too many strike the row's own node, which is harmless: it has been reached already.
 """
 
 import math

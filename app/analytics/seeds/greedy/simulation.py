@@ -144,5 +144,4 @@ class SimulatedGains:
     def _connectedness(self) -> Floats:
         """The expected live arcs into each node, times those out of it."""
         scheme = self.process.model.probability
-        leaving = self.graph.outgoing.row_sums(scheme.outgoing(self.graph))
-        return leaving * scheme.totals_into(self.graph)
+        return scheme.totals_out_of(self.graph) * scheme.totals_into(self.graph)
