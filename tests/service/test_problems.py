@@ -26,7 +26,7 @@ def uniform(value):
     [
         (spread(seeds=["nobody"]), "analysis.seeds", "'nobody'"),
         (spread(seeds=["hub", 1.5]), "analysis.seeds.1", "string"),
-        (spread(seeds=["\ud800"]), "analysis.seeds.0", "unicode"),
+        (spread(seeds=["\ud800"]), "analysis.seeds.0", "valid string"),
         (spread(model=uniform(1.5)), "analysis.model.probability.value", "1.5"),
         (spread(model="linear_threshold"), "analysis.model", '{"type": "linear_threshold"}'),
         (spread(method={"samples": 5}), "analysis.method.type", "missing"),
