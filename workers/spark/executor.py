@@ -6,12 +6,13 @@ and drivers that iterate map thousands of times; so each kind of task goes to th
 after that whatever is measured to be less work than a stage runs here. The answers are the same.
 """
 
+import gc
 import pickle
 import statistics
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from app.analytics.blocks import Answer, Combine, Task, block_count, fold_in_order
@@ -141,7 +142,10 @@ class SparkExecutor:
 
 
 def _kind(task: Task[Any]) -> object:
-    return task.func if isinstance(task, partial) else type(task)
+    """Tasks of a kind are taken to cost alike. One that wraps another is told apart by it."""
+    if not isinstance(task, partial):
+        return type(task)
+    return task.func, *(_kind(each) for each in task.keywords.values() if isinstance(each, partial))
 
 
 def _size(value: object) -> int:
@@ -174,8 +178,20 @@ def _work(blocks: range, address: GraphAddress, task: Any, combine: Combine[Any]
         kept = [fold_in_order(answers(), combine)] if combine else list(answers())
     except (CascadenceError, MemoryError) as error:
         return _Done([], error=error)
+    _spare_the_collector(address, _kind(task))
     # The first block also loads kernels and derives from the graph, which the median leaves out.
     return _Done(kept, statistics.median_low(seconds))
+
+
+@lru_cache(maxsize=64)
+def _spare_the_collector(_address: GraphAddress, _kind: object) -> None:
+    """PySpark collects garbage after each task, and numba's objects make that take 0.1 s.
+
+    So whatever a new kind of task has loaded is put out of the collector's sight.
+    """
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()
 
 
 def _parent(number: int) -> int:

@@ -50,13 +50,9 @@ class Sizes:
 
     @classmethod
     def of(cls, sizes: Floats) -> "Sizes":
-        return cls.counted(*np.unique(sizes, return_counts=True))
-
-    @classmethod
-    def counted(cls, values: Floats, counts: Integers) -> "Sizes":
-        samples = int(counts.sum())
-        mean = float(values[0] if values.size == 1 else (counts * values).sum() / samples)
-        return cls(samples, mean, float((counts * (values - mean) ** 2).sum()), values, counts)
+        values, counts = np.unique(sizes, return_counts=True)
+        mean = float(values[0] if values.size == 1 else sizes.mean())
+        return cls(sizes.size, mean, float((counts * (values - mean) ** 2).sum()), values, counts)
 
     def __add__(self, other: "Sizes") -> "Sizes":
         samples, gap = self.samples + other.samples, other.mean - self.mean
