@@ -82,7 +82,11 @@ class ThreadExecutor:
 
 def _finished(work: Callable[[], Answer]) -> Future[Answer]:
     future: Future[Answer] = Future()
-    future.set_result(work())
+    try:
+        future.set_result(work())
+    except Exception as error:
+        # It waits its turn, so that which error is seen does not depend on timing.
+        future.set_exception(error)
     return future
 
 

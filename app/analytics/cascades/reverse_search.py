@@ -71,16 +71,19 @@ def sample_sets(
             share = (sample + lane + draw_uniform(keys[lane], _ROOT_COUNTER)) * stratum
             queue[lane] = _root(share, node_count, cumulative_benefit) << shift | lane
         queue, slots, table = _with_room(queue, slots, lanes, 0)
-        head, tail, level = 0, lanes, 0
+        head, tail, level, dropped = 0, lanes, 0, 0
         while head < tail:
             visits += tail - head
             if roles.size:
-                tail = _drop_ended(queue, head, tail, shift, roles, stopped)
+                kept = _drop_ended(queue, head, tail, shift, roles, stopped)
+                # They keep their slots until the table is next built.
+                tail, dropped = kept, dropped + tail - kept
             level_end, level = tail, level + 1
             while head < level_end and level <= steps:
                 head, count = find_live_arcs(network, batch, keys, shift, queue, head, level_end)
-                if 2 * (tail + count) > table.size:
+                if 2 * (tail + dropped + count) > table.size:
                     queue, slots, table = _with_room(queue, slots, tail, count)
+                    dropped = 0
                 tail = _admit(network, batch.hits, count, shift, roles, table, queue, tail)
             head = level_end
         if roles.size:

@@ -18,7 +18,7 @@ _MAX_BLOCK_SAMPLES = 2**16
 
 @dataclass(frozen=True)
 class Pace:
-    """What a typical cascade takes. It sets the size of blocks, and has no part in any answer."""
+    """What a typical cascade takes. It sets the size of blocks, and has no part in any sample."""
 
     size: float
     work: float

@@ -15,7 +15,8 @@ from app.analytics.cascades.sizes import Sizes
 from app.analytics.run import Run
 from app.analytics.seeds.campaign import Campaign
 from app.analytics.seeds.method import SetsSeen
-from app.arrays import Nodes
+from app.arrays import Floats, Nodes
+from app.graph.model import Graph
 
 # For a precision of 1%. Fewer could miss an outcome that is common enough to matter.
 _LEAST_SAMPLES = 40
@@ -86,6 +87,20 @@ def _on_sets(
         starts = sets.sizes.cumsum(dtype=np.int64) - sets.sizes
         hits += np.bincount(np.minimum.reduceat(turns[sets.members], starts), minlength=hits.size)
         hits[first_turn] += sets.stopped
-    total = process.total_benefit(run.graph)
-    sizes = Sizes.counted(np.array([0, total]), np.array([samples - hits.sum(), hits.sum()], int))
-    return Gains(sizes, total * hits, total**2 * hits.cumsum())
+    return _gains_of_hits(run.graph, campaign, seeds, hits.cumsum(), samples)
+
+
+def _gains_of_hits(
+    graph: Graph, campaign: Campaign, seeds: Nodes, hits: Floats, samples: int
+) -> Gains:
+    """`hits` counts the sets met by the existing seeds, and then with each seed more."""
+    process, total = campaign.process, campaign.process.total_benefit(graph)
+    own = process.benefit[seeds] if process.benefit.size else np.ones(seeds.size)
+    least = np.append(process.worth(campaign.existing), own).cumsum()
+    sums = np.maximum(total * hits, samples * least)
+    # Agresti and Coull's share, which leaves room for error even if every set is met, or none.
+    shares = (hits + 2) / (samples + 4)
+    deviations = samples * total**2 * shares * (1 - shares)
+    counts = np.array([samples - hits[-1], hits[-1]], np.int64)
+    sizes = Sizes(samples, sums[-1] / samples, deviations[-1], np.array([0, total]), counts)
+    return Gains(sizes, np.diff(sums, prepend=0), deviations + sums**2 / samples)

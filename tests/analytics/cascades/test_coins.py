@@ -129,6 +129,15 @@ def test_lanes_stops_and_listing_do_not_change_the_reverse_sets(chance):
     assert found == ([each for each in unstopped if each], 600 - len(unstopped))
 
 
+def test_blocked_nodes_do_not_fill_the_table():
+    leaves = [(f"{hub}.{leaf}", hub) for hub in range(3) for leaf in range(3000)]
+    graph = make_graph([(1, 0), (2, 1), *leaves], nodes=range(3))
+    model, nodes = IndependentCascade(probability=BY_WEIGHT), graph.node_count
+    process = Process(model, 9, np.arange(3, nodes, dtype=np.uint32), np.eye(1, nodes)[0])
+    sets = ReverseSampler(process, nodes, np.uint64(1), 16, 1000)(graph, 0)
+    assert sets.members.tolist() == [0, 1, 2] * 16
+
+
 def cascades_under_every_rule():
     even, uneven = (random_graph(1, 50, 1500, weights) for weights in [(1,), (1, 2)])
     cases = [

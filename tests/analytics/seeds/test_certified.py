@@ -189,6 +189,16 @@ def test_large_cascades_are_measured_on_sets_with_an_honest_interval():
     assert all(result["spread"]["upper"] < 1.03 * result["spread"]["mean"] for result in results)
 
 
+def test_sets_claim_no_certainty_and_count_the_seeds_themselves():
+    graph = make_graph([("hub", leaf) for leaf in range(20_000)], nodes=["alone"])
+    request = {"type": "seeds", "k": 1, "existing": ["0"]}
+    request["method"] = {"type": "certified", "epsilon": 0.1}
+    for result in (analyse(graph, request, seed).result for seed in range(5)):
+        assert result["existing_spread"] >= 1
+        for spread in (result["spread"], result["seeds"][0]["spread"]):
+            assert spread["lower"] <= 20_001 <= spread["upper"]
+
+
 def test_free_seeds_end_the_refining(monkeypatch):
     graph = make_graph([("a", "b"), ("b", "c")], attributes={"cost": dict.fromkeys("abc", 0)})
     sizes, grow = [], collection.Collection.grow_to

@@ -1,7 +1,8 @@
 """A graph with its chances as whole numbers, laid out for one model and one direction.
 
 A coin is a 31-bit hash, and chances are shares of its 2³¹ values. They are thus kept to nine
-decimal places, and 0 and 1 exactly.
+decimal places, and 0 and 1 exactly. Darts aim with 31 bits too, which among d arcs puts a chance
+off by up to d/2³¹ of itself.
 """
 
 from typing import NamedTuple
