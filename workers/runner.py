@@ -12,7 +12,7 @@ from app.errors import CascadenceError
 from app.logs import logging_with
 from app.settings import Settings
 from app.store import leases
-from app.store.errors import OUTAGES, Failure
+from app.store.errors import OUTAGES, Failure, SparkError
 from app.store.leases import Lease, LeaseLostError
 from app.store.store import Store
 from app.store.tables import Queue, graphs
@@ -80,7 +80,7 @@ class Runner:
     def _record(self, lease: Lease, error: BaseException) -> None:
         failure = Failure.of(error)
         # Were attempts counted while the storage is down, the whole queue would soon have failed.
-        must_wait = isinstance(error, OSError) and self._finds_storage_down()
+        must_wait = isinstance(error, OSError | SparkError) and self._finds_storage_down()
         with self.store.database.write() as connection:
             if must_wait:
                 leases.release(connection, lease)

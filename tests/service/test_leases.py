@@ -8,6 +8,7 @@ import pytest
 
 from app.analytics.learning.options import LearningOptions
 from app.store import graphs, jobs, loose, retention, tables, tallies
+from app.store.errors import SparkError
 from app.store.recipes import LearnedRecipe
 from app.store.records import Submission
 from tests.support.bench import MINE, Bench
@@ -162,6 +163,16 @@ def test_work_waits_out_a_storage_that_is_down_at_no_cost(bench, tmp_path):
     bench.runner.run(bench.claim())
     graph = bench.find(tables.graphs, graph)
     assert (graph.status, graph.lost_attempts) == ("succeeded", 0)
+
+
+def test_so_does_work_that_spark_failed_for_it(bench, tmp_path, monkeypatch):
+    job = bench.job(bench.graph())
+    (storage := tmp_path / "storage").rename(tmp_path / "aside")
+    storage.touch()
+    monkeypatch.setattr("workers.runner.run_job", lambda *_: raising(SparkError("Gave up."))())
+    bench.runner.run(bench.claim())
+    job = bench.find(tables.jobs, job)
+    assert (job.status, job.lost_attempts) == ("queued", 0)
 
 
 def test_an_import_may_meet_its_own_files_after_a_restore(bench):
