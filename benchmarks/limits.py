@@ -1,7 +1,8 @@
 """Whether the search's hot loops vectorise, and how far they are from the machine's limits.
 
-All on one core. The hashing limit is the same kernel on one hub that fits the cache and whose arcs
-are never live. The memory limits are NumPy's: streaming a large array, and gathering from it.
+All on one core. The hashing limit of coins is the same kernel on one hub that fits the cache and
+whose arcs are never live. That of darts is a bare loop of draws, and a node takes two or three.
+The memory limits are NumPy's: streaming a large array, and gathering from it.
 """
 
 import re
@@ -12,8 +13,9 @@ import numba
 import numpy as np
 
 from app.analytics.blocks import ThreadExecutor
-from app.analytics.cascades.explore import NO_STOPS, explore
 from app.analytics.cascades.forward import measure_pace, simulate
+from app.analytics.cascades.live_arcs.darts import quick_draw
+from app.analytics.cascades.live_arcs.finding import find_live_arcs
 from app.analytics.cascades.models import IndependentCascade, LinearThreshold
 from app.analytics.cascades.process import Process
 from app.analytics.cascades.reverse import ReverseSampler
@@ -31,11 +33,20 @@ _WORK = 10_000_000
 
 def vector_instructions() -> list[list[object]]:
     """Compiled afresh, since cached code cannot be inspected."""
-    graph, fresh = example_graph(), numba.njit(explore.py_func, error_model="numpy")
-    fresh(IndependentCascade().forward(graph), space_for(graph, 1), 0, 0, 1, NO_STOPS)
+    graph, fresh = example_graph(), numba.njit(find_live_arcs.py_func, error_model="numpy")
+    space = space_for(graph, 1)
+    fresh(IndependentCascade().forward(graph), space.batch, space.keys, 0, space.queue, 0, 0)
     (assembly,) = fresh.inspect_asm().values()
-    names = ("vpmulld", "vpcmp", "vpcompressd")
-    return [[name, len(re.findall(rf"{name}.*[yz]mm", assembly))] for name in names]
+    names = {"Multiply": "vpmulld", "Compare": "vpcmp", "Pack": "(?:vpcompressd|vpermd)"}
+    return [[name, len(re.findall(rf"{code}.*[yz]mm", assembly))] for name, code in names.items()]
+
+
+@numba.njit
+def _draw_many(count: int) -> np.uint64:
+    bits = np.uint64(0)
+    for counter in range(count):
+        bits ^= quick_draw(np.uint64(1), counter)
+    return bits
 
 
 def forward_nanoseconds(graph: Graph, process: Process, seeds: list[int]) -> tuple[float, float]:
@@ -61,31 +72,33 @@ def reverse_nanoseconds(graph: Graph) -> float:
 
 def machine_limits() -> Iterator[list[object]]:
     hub = BarabasiAlbert(nodes=2001, edges_per_node=2000).generate(1).graph
-    never = Process(IndependentCascade(probability=RandomProbability(high=1e-9)))
-    yield ["Hashing, an arc", forward_nanoseconds(hub, never, top_degree(hub, 1))[1]]
+    never = Process(LinearThreshold(probability=RandomProbability(high=1e-9)))
+    yield ["Hashing, a coin", forward_nanoseconds(hub, never, top_degree(hub, 1))[1]]
+    yield ["Hashing, a draw for darts", 1e9 * best_seconds(lambda: _draw_many(_WORK)) / _WORK]
     words = np.ones(10_000_000, np.int64)
-    yield ["Streaming an arc's 8 bytes from 80 MB", 1e9 * best_seconds(words.max) / words.size]
+    yield ["Streaming an arc's 12 bytes from 80 MB", 12e9 * best_seconds(words.max) / words.nbytes]
     places = np.random.default_rng(1).integers(words.size, size=2_000_000)
     gathering = best_seconds(lambda: words.take(places))
     yield ["One of many independent reads in 80 MB", 1e9 * gathering / places.size]
 
 
 def achieved(folder: Path | None) -> Iterator[list[object]]:
-    models = IndependentCascade(), LinearThreshold()
     rare = IndependentCascade(probability=UniformProbability(value=0.01))
     for name, graph in main_graphs(folder, list(MAIN_GRAPHS)):
         seeds = top_degree(graph)
-        scans = [forward_nanoseconds(graph, Process(model), seeds)[1] for model in models]
-        darts = forward_nanoseconds(graph, Process(rare), seeds)[0]
-        yield [name, *scans, darts, reverse_nanoseconds(graph)]
+        darts = [
+            forward_nanoseconds(graph, Process(m), seeds)[0] for m in (IndependentCascade(), rare)
+        ]
+        coins = forward_nanoseconds(graph, Process(LinearThreshold()), seeds)[1]
+        yield [name, *darts, reverse_nanoseconds(graph), coins]
 
 
 def main() -> None:
     options = option_parser(__doc__).parse_args()
     print_table("Vector instructions in the search", ["Name", "Count"], vector_instructions())
     print_table("The machine's limits", ["Work", "Nanoseconds"], machine_limits())
-    header = ["Graph", "Weighted cascade, an arc", "Linear threshold, an arc"]
-    header += ["p = 0.01, a node", "Reverse sets, a node"]
+    header = ["Graph", "Weighted cascade, a node", "p = 0.01, a node", "Reverse sets, a node"]
+    header += ["Linear threshold, an arc"]
     print_table("Nanoseconds taken", header, achieved(options.data))
 
 

@@ -205,7 +205,7 @@ def main() -> None:
     parser.add_argument("--pacim", type=Path, help="`IM` of ucrparlay/Influence-Maximization")
     parser.add_argument("--graphs", nargs="+", choices=MAIN_GRAPHS, default=MAIN_GRAPHS)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
-    parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument("--runs", type=int, default=9)
     options = parser.parse_args()
     for part in options.parts:
         rows, title, header = PARTS[part]

@@ -56,9 +56,9 @@ def social_graph(service: Service) -> Json:
 
 
 def samples_for(service: Service, graph: Json, seconds: float) -> int:
-    """How many cascades the local engine simulates in that time, with a little to spare."""
+    """How many cascades the local engine simulates in that time, with some to spare."""
     run(service, graph, spread(100), "local")
-    return int(1.1 * seconds * 10_000 / run(service, graph, spread(10_000), "local")[0])
+    return int(1.2 * seconds * 30_000 / run(service, graph, spread(30_000), "local")[0])
 
 
 def warm(service: Service, graph: Json) -> float:
@@ -104,18 +104,19 @@ def overhead(cluster: Cluster, scale: float) -> None:
 
 
 def scaling(cluster: Cluster, scale: float) -> None:
-    """One job of a minute on one worker, and on two."""
+    """One job on two workers, and on one before and after, since a shared machine drifts."""
     seconds, samples = [], 0
-    for workers in (1, 2):
+    for workers in (1, 2, 1):
         with serving(cluster, {"spark.cores.max": workers}) as service:
             graph = social_graph(service)
             samples = samples or samples_for(service, graph, 30 * scale)
             warm(service, graph)
             seconds.append(run(service, graph, spread(samples), "spark")[0])
+    one, two = (seconds[0] + seconds[2]) / 2, seconds[1]
     print_table(
         "Two one-core workers against one (target: 1.7)",
         ["Cascades", "One worker, s", "Two workers, s", "Speed-up"],
-        [[samples, *seconds, seconds[0] / seconds[1]]],
+        [[samples, one, two, one / two]],
     )
 
 
