@@ -164,7 +164,7 @@ def _precision(spread: Spread, samples: int) -> str:
         return "This method puts no bound on its error."
     return (
         f"The {100 * spread.confidence:.15g}% interval is {_number(spread.lower)} to "
-        f"{_number(spread.upper)}, from {samples:,} cascades."
+        f"{_number(spread.upper)}, from {samples:,} samples."
     )
 
 

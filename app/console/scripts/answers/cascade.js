@@ -44,7 +44,7 @@ export const deadline = ({ steps }) => (steps == null ? "" : ` within ${counted(
 export function precision({ lower, upper, confidence }, samples) {
   if (lower === null) return "This method puts no bound on its error.";
   const interval = `${percent(confidence)} interval of the mean: ${number(lower, 4)} to ${number(upper, 4)}`;
-  return `${interval}, from ${counted(samples, "cascade")}.`;
+  return `${interval}, from ${counted(samples, "sample")}.`;
 }
 
 export const assumption = ({ type, probability }) =>
