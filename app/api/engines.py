@@ -43,7 +43,7 @@ PARTITIONED_OFFERS = {
     "seeds.method": ("certified", "centrality"),
 }
 
-_SPARK_SLOWDOWN = 1.15
+_SPARK_SLOWDOWN = 1.1
 _ASSUMED_START_SECONDS = 30
 _ASSUMED_MACHINES = 2
 

@@ -1,4 +1,5 @@
 import random
+import threading
 from operator import add
 
 import pytest
@@ -37,6 +38,21 @@ def test_an_error_from_progress_stops_the_blocks():
     with pytest.raises(InterruptedError):
         list(run.map(lambda _, block: started.append(block), range(1000)))
     assert len(started) < 20
+
+
+def test_an_error_waits_for_the_blocks_before_it():
+    failed = threading.Event()
+
+    def task(_, block):
+        if block == 1:
+            failed.set()
+            raise InterruptedError
+        return failed.wait(60)
+
+    answers = ThreadExecutor(2).map(GRAPH, task, range(2))
+    assert next(answers)
+    with pytest.raises(InterruptedError):
+        next(answers)
 
 
 def test_parts_of_a_run_share_its_progress():

@@ -55,7 +55,7 @@ def cascades_cost(graph: Graph, size: float, samples: float, cheaper: str | None
 
 
 def _branching(graph: Graph, process: Process) -> _Branching:
-    scheme = process.model.probability
+    scheme = process.model.chances
 
     def compute() -> _Branching:
         offspring = scheme.totals_out_of(graph)

@@ -11,7 +11,7 @@ from app.analytics.cascades.live_arcs.layouts import (
     listening_network,
 )
 from app.analytics.cascades.live_arcs.network import Network
-from app.analytics.probabilities import Probability, WeightedCascade
+from app.analytics.probabilities import Probability, Scheme, WeightedCascade
 from app.errors import InvalidInputError, quoted
 from app.field_paths import faults_within
 from app.graph.model import Graph
@@ -23,6 +23,11 @@ _ROUNDING = 1e-5
 
 class DiffusionModel(Spec):
     probability: Probability = Field(WeightedCascade(), description="Each arc's chance.")
+
+    @property
+    def chances(self) -> Scheme:
+        """The chance that each arc is live. Bounds, estimates and heuristics all go by this."""
+        return self.probability
 
     def check(self, graph: Graph) -> None:
         with faults_within("probability"):
@@ -49,10 +54,10 @@ class IndependentCascade(DiffusionModel):
     type: Literal["independent_cascade"] = "independent_cascade"
 
     def _build_forward(self, graph: Graph) -> Network:
-        return independent_network(graph, self.probability, backward=False)
+        return independent_network(graph, self.chances, backward=False)
 
     def _build_backward(self, graph: Graph) -> Network:
-        return independent_network(graph, self.probability, backward=True)
+        return independent_network(graph, self.chances, backward=True)
 
 
 class LinearThreshold(DiffusionModel):
@@ -64,7 +69,7 @@ class LinearThreshold(DiffusionModel):
         super().check(graph)
         if isinstance(self.probability, WeightedCascade):
             return
-        totals = self.probability.totals_into(graph)
+        totals = self.chances.totals_into(graph)
         if totals[node := int(totals.argmax())] > 1 + _ROUNDING:
             raise InvalidInputError(
                 f"Under `linear_threshold` the probabilities into a node may add up to 1 at most, "
@@ -74,10 +79,10 @@ class LinearThreshold(DiffusionModel):
             )
 
     def _build_forward(self, graph: Graph) -> Network:
-        return heard_network(graph, self.probability)
+        return heard_network(graph, self.chances)
 
     def _build_backward(self, graph: Graph) -> Network:
-        return listening_network(graph, self.probability)
+        return listening_network(graph, self.chances)
 
 
 AnyModel = Annotated[IndependentCascade | LinearThreshold, Field(discriminator="type")]

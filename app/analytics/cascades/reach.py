@@ -17,7 +17,7 @@ def reach(graph: Graph, process: Process, seeds: Nodes) -> tuple[Nodes, Integers
     """The nodes in reach of distinct seeds, nearest first; and every node's distance, if ≥ 0."""
     distances = np.full(graph.node_count, UNREACHED, np.int64)
     distances[process.blocked] = _BLOCKED
-    chances = process.model.probability.outgoing(graph)
+    chances = process.model.chances.outgoing(graph)
     return _search(graph.outgoing, chances, frozen(seeds), process.steps, distances), distances
 
 

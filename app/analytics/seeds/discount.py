@@ -55,7 +55,7 @@ class DegreeDiscount(_Discount):
     type: Literal["degree_discount"] = "degree_discount"
 
     def _chances(self, run: Run, campaign: Campaign) -> Floats:
-        totals = campaign.process.model.probability.totals_into(run.graph)
+        totals = campaign.process.model.chances.totals_into(run.graph)
         return totals / np.maximum(run.graph.incoming.degrees(), 1)
 
 

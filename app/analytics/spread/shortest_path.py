@@ -49,7 +49,7 @@ class ShortestPath(SpreadMethod):
         graph = run.graph
         order, distances = reach(graph, process, seeds)
         run.report(0.5)
-        chances = process.model.probability.outgoing(graph)
+        chances = process.model.chances.outgoing(graph)
         on_time, late = _activate(graph.outgoing, chances, order, distances, bool(self.slack))
         late[distances >= process.steps] = 0
         worth = process.benefit[order] if process.benefit.size else 1.0

@@ -10,6 +10,7 @@ import pytest
 from scipy import stats
 
 from app.analytics.blocks import ThreadExecutor
+from app.analytics.cascades.cost import expected_size
 from app.analytics.cascades.forward import simulate
 from app.analytics.cascades.live_arcs import layouts
 from app.analytics.cascades.live_arcs.network import COIN_PER_ARC, WEIGHTED_DARTS
@@ -108,6 +109,20 @@ def test_lanes_and_blocks_do_not_change_the_cascades(kind):
     for other in others:
         assert other.activations.tolist() == first.activations.tolist()
         assert other.gained_by_step.tolist() == first.gained_by_step.tolist()
+
+
+def test_a_new_model_need_only_say_how_likely_each_arc_is():
+    class TwoTries(IndependentCascade):
+        @property
+        def chances(self):
+            return UniformProbability(value=1 - (1 - self.probability.value) ** 2)
+
+    graph = make_graph([("hub", leaf) for leaf in range(100)])
+    model = TwoTries(probability=UniformProbability(value=0.2))
+    assert tally(graph, model, [0], 50_000).sizes.mean == pytest.approx(37, abs=0.1)
+    assert expected_size(graph, Process(model), np.array([0])) > 1.5 * expected_size(
+        graph, Process(IndependentCascade(probability=model.probability)), np.array([0])
+    )
 
 
 def reverse_sets(graph, process, typical_size, **roles):

@@ -65,7 +65,7 @@ class LiveArcs:
         lows = highs = lengths = NO_WEIGHTS
         if model:
             arcs = arcs_in(rows, side, first)
-            highs = model.probability.of_arcs(graph, arcs)
+            highs = model.chances.of_arcs(graph, arcs)
             highs = np.ceil(highs) if self._certain else highs
             if self._shared:
                 lows = stack_chances(frozen(arcs.targets), highs, filled)

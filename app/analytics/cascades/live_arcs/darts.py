@@ -56,7 +56,7 @@ def read_rows(
         node, lane = split_entry(queue[unsigned(head + row)], shift)
         start, length, likely, kind = read_head(network, node, weighted)
         note_row(batch, row, start, length, lane)
-        note(batch, KEY, row, signed(_quick_draw(keys[unsigned(lane)], node)))
+        note(batch, KEY, row, signed(quick_draw(keys[unsigned(lane)], node)))
         note(batch, KIND, row, kind)
         if weighted:
             note(batch, LIKELY, row, likely)
@@ -76,7 +76,7 @@ def count_darts(network: Network, batch: Batch, rows: int, weighted: bool) -> tu
         darts = _add_volley(network, batch, row, darts, kind, key)
         if network.volleys[unsigned(kind)] > 1:
             for volley in range(1, network.volleys[unsigned(kind)]):
-                darts = _add_volley(network, batch, row, darts, kind, _quick_draw(~key, volley))
+                darts = _add_volley(network, batch, row, darts, kind, quick_draw(~key, volley))
         row += 1
     return row, darts
 
@@ -120,12 +120,12 @@ def _add_volley(network: Network, batch: Batch, row: int, darts: int, kind: int,
 @inline
 def _aim(batch: Batch, dart: int) -> tuple[int, int]:
     """An even place in the dart's row, and a coin."""
-    bits = _quick_draw(np.uint64(of_piece(batch, KEY, dart)), dart)
+    bits = quick_draw(np.uint64(of_piece(batch, KEY, dart)), dart)
     place = signed(bits >> np.uint64(33)) * of_piece(batch, LENGTH, dart) >> 31
     return place, signed(bits) & CERTAIN - 1
 
 
 @inline
-def _quick_draw(key: Key, counter: int) -> Key:
+def quick_draw(key: Key, counter: int) -> Key:
     state = key + np.uint64(counter) * _STEP
     return np.uint64(folded_product(state, state ^ _FLIP))

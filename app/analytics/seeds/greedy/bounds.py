@@ -18,7 +18,7 @@ _TOLERANCE = 1e-3
 
 def spread_bounds(run: Run, process: Process) -> Floats:
     graph, arcs = run.graph, run.graph.outgoing
-    chances, total = process.model.probability.outgoing(graph), process.total_benefit(graph)
+    chances, total = process.model.chances.outgoing(graph), process.total_benefit(graph)
     worth = process.benefit if process.benefit.size else np.ones(graph.node_count)
     # A deadline ends the series, and then its last term must be reached.
     finite = process.steps <= MAX_SWEEPS

@@ -127,7 +127,7 @@ class _Sampler:
 
     def _sample(self, graph: Graph, block: int, kept: Nodes) -> tuple[Floats, Nodes, Floats]:
         process = self.process
-        edges = chance_edges(graph, process.model.probability)
+        edges = chance_edges(graph, process.model.chances)
         if process.blocked.size:
             cut = np.isin(edges.sources, process.blocked) | np.isin(edges.targets, process.blocked)
             edges = edges._replace(chances=frozen(np.where(cut, 0, edges.chances)))

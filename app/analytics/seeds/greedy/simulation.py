@@ -143,5 +143,5 @@ class SimulatedGains:
     @cached_property
     def _connectedness(self) -> Floats:
         """The expected live arcs into each node, times those out of it."""
-        scheme = self.process.model.probability
+        scheme = self.process.model.chances
         return scheme.totals_out_of(self.graph) * scheme.totals_into(self.graph)
