@@ -61,5 +61,7 @@ def s3():
             "no_proxy": "127.0.0.1",
         }.items():
             patch.setenv(name, value)
+        # fsspec would hand back the client of another module's server.
+        fsspec.get_filesystem_class("s3").clear_instance_cache()
         yield fsspec.filesystem("s3", use_listings_cache=False)
     server.stop()

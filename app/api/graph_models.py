@@ -68,6 +68,9 @@ class Graph(Report):
     learning_report: LearningReport | None = Field(None, description="Only for a learned graph.")
     summary: GraphSummary | None = None
     recipe: Recipe = Field(description="How it was made.")
+    partitioned: bool = Field(
+        description="Whether it was imported in partitions, which only `spark_partitioned` reads."
+    )
     stored_bytes: int | None
     created_at: datetime
 
@@ -76,6 +79,7 @@ class Graph(Report):
         shown = {
             "status": _SHOWN_STATUS.get(graph.status, "importing"),
             "error": Problem.stored(graph.error),
+            "partitioned": graph.path is None and graph.partitions_path is not None,
         }
         return cls.model_validate(graph._asdict() | (graph.facts or {}) | shown)
 

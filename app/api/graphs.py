@@ -106,7 +106,8 @@ async def answer_creation(
         if record.idempotency_key is None:
             with suppress(NotFoundError):
                 await run_in_threadpool(graphs.remove, service.store, record.workspace, record.id)
-        return graph.error.response()
+        # One status for every failed import; the problem's `type` tells whose fault it was.
+        return graph.error.model_copy(update={"status": 422}).response()
     location = {"Location": request.url_for("get_graph", graph_id=graph.id).path}
     status = 201 if graph.status == "ready" else 202
     return Response(graph.model_dump_json(), status, location, "application/json")

@@ -158,6 +158,8 @@ def test_an_unreachable_master_fails_the_job_at_once(spark_installed):
     with embedded(spark_master=f"spark://127.0.0.1:{free_port()}") as service:
         job = service.submit(service.upload(STAR), SPREAD, engine="spark")
         job = service.finished("jobs", job, "failed")
+        upload = service.client.post("/v1/graphs?partitioned=true&wait=60", content=STAR)
+    assert (upload.status_code, upload.json()["type"]) == (422, "urn:cascadence:spark-failed")
     assert (job["attempts"], job["error"]["status"]) == (1, 503)
     assert "cannot be reached" in job["error"]["detail"]
 

@@ -81,6 +81,8 @@ def test_a_graph_imported_in_partitions(service, graph, s3):
     for fact in ("node_count", "edge_count", "summary", "import_report"):
         assert large[fact] == graph[fact]
     path = f"/v1/graphs/{large['id']}"
+    assert large["partitioned"]
+    assert not service.get(f"/v1/graphs/{graph['id']}")["partitioned"]
     assert service.get(f"{path}/nodes") == service.get(f"/v1/graphs/{graph['id']}/nodes")
     assert "in partitions" in problem(service.client.get(f"{path}/export"), 409)["detail"]
 
