@@ -33,14 +33,14 @@ def shift_for(node_count: int, typical_size: float) -> int:
 
 
 @inline
-def _root(share: float, node_count: int, cumulative_benefit: Floats) -> int:
-    """The node that lies at this share of the total benefit."""
+def _root(share: float, node_count: int, cumulative_benefit: Floats, low: int, high: int) -> int:
+    """The node that lies at this share of the total benefit. It is from `low` to `high`."""
     if cumulative_benefit.size == 0:
         return min(int(share * node_count), node_count - 1)
-    point, node, span = share * cumulative_benefit[-1], 0, node_count
+    point, node, span = share * cumulative_benefit[-1], low, high - low + 1
     while span > 1:
         half = span >> 1
-        node += half * (cumulative_benefit[node + half - 1] <= point)
+        node += half * (cumulative_benefit[unsigned(node + half - 1)] <= point)
         span -= half
     return node
 
@@ -58,7 +58,7 @@ def sample_sets(
 ) -> tuple[Words, Nodes, int, int]:
     """Gives the fields of `ReverseSets`, for the sets from `span[0]` to `span[1]` of `span[2]`."""
     first, end, samples = span
-    node_count, stratum = network.offsets.size - 1, 1 / samples
+    nodes, stratum = network.offsets.size - 1, 1 / samples
     sizes, members = np.empty(end - first + 1, np.uint32), np.empty(_FIRST_MEMBERS, np.uint32)
     keys, stopped = np.empty(1 << shift, np.uint64), np.empty(1 << shift, np.bool_)
     cursors = np.empty(1 << shift, np.uint32)
@@ -66,10 +66,12 @@ def sample_sets(
     set_count = member_count = stopped_count = visits = 0
     for sample in range(first, end, 1 << shift):
         lanes = min(1 << shift, end - sample)
+        low = _root(sample * stratum, nodes, cumulative_benefit, 0, nodes - 1)
+        high = _root((sample + lanes) * stratum, nodes, cumulative_benefit, low, nodes - 1)
         for lane in range(lanes):
             keys[lane], stopped[lane] = draw(key, sample + lane), False
             share = (sample + lane + draw_uniform(keys[lane], _ROOT_COUNTER)) * stratum
-            queue[lane] = _root(share, node_count, cumulative_benefit) << shift | lane
+            queue[lane] = _root(share, nodes, cumulative_benefit, low, high) << shift | lane
         queue, slots, table = _with_room(queue, slots, lanes, 0)
         head, tail, level, dropped = 0, lanes, 0, 0
         while head < tail:
