@@ -119,9 +119,14 @@ def constrained(options: argparse.Namespace, _: Path) -> Iterator[Row]:
 
 
 def _slowdown(graph: Graph, constraints: dict[str, Any]) -> float:
-    limited = ours(graph, request(None, **constraints), 3)
-    free = ours(graph, request(None, k=len(limited[0][1])), 3)
-    return median(seconds for seconds, _ in limited) / median(seconds for seconds, _ in free)
+    """Turn about, since the machine drifts, and often, since runs differ in length."""
+    limited = request(None, **constraints)
+    free = request(None, k=analyse(graph, limited).ranking.nodes.size)
+    seconds = [
+        [timed(partial(analyse, graph, each, seed))[0] for each in (limited, free)]
+        for seed in range(7)
+    ]
+    return median(pair[0] for pair in seconds) / median(pair[1] for pair in seconds)
 
 
 def livejournal_size(_: argparse.Namespace, folder: Path) -> Iterator[Row]:

@@ -40,9 +40,9 @@ def spread(samples: int) -> Json:
 
 
 @contextmanager
-def serving(cluster: Cluster, conf: Json | None = None) -> Iterator[Service]:
+def serving(cluster: Cluster, conf: Json | None = None, threads: int = 2) -> Iterator[Service]:
     settings = {"spark_master": cluster.url, "spark_conf": json.dumps(conf or {}), **PATIENT}
-    with embedded(threads=2, **settings) as service:
+    with embedded(threads=threads, **settings) as service:
         yield service
 
 
@@ -104,20 +104,27 @@ def overhead(cluster: Cluster, scale: float) -> None:
 
 
 def scaling(cluster: Cluster, scale: float) -> None:
-    """One job on two workers, and on one before and after, since a shared machine drifts."""
-    seconds, samples = [], 0
-    for workers in (1, 2, 1):
-        with serving(cluster, {"spark.cores.max": workers}) as service:
-            graph = social_graph(service)
-            samples = samples or samples_for(service, graph, 30 * scale)
-            warm(service, graph)
-            seconds.append(run(service, graph, spread(samples), "spark")[0])
-    one, two = (seconds[0] + seconds[2]) / 2, seconds[1]
-    print_table(
-        "Two one-core workers against one (target: 1.7)",
-        ["Cascades", "One worker, s", "Two workers, s", "Speed-up"],
-        [[samples, one, two, one / two]],
-    )
+    """One job on one worker and on two, turn about, since a shared machine drifts.
+
+    Such a machine may also give less than two cores' worth, which `local` shows.
+    """
+    with (
+        serving(cluster, {"spark.cores.max": 1}, threads=1) as one,
+        serving(cluster, {"spark.cores.max": 2}) as two,
+    ):
+        sides = [(service, social_graph(service)) for service in (one, two)]
+        samples = samples_for(*sides[1], 20 * scale)
+        for side in sides:
+            warm(*side)
+
+        def rounds() -> Iterator[list[float]]:
+            for _ in range(3):
+                spark = [run(*side, spread(samples), "spark")[0] for side in sides]
+                local = [run(*side, spread(samples // 4), "local")[0] for side in sides]
+                yield [samples, *spark, spark[0] / spark[1], local[0] / local[1]]
+
+        header = ["Cascades", "One worker, s", "Two workers, s", "Speed-up", "Two local threads"]
+        print_table("Two one-core workers against one (target: 1.7)", header, rounds())
 
 
 @contextmanager
@@ -250,8 +257,9 @@ def main() -> None:
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()!r}")
-    with Cluster() as cluster:
-        for name in options.parts or PARTS:
+    for name in options.parts or PARTS:
+        # Scaling keeps a session of one worker and one of two warm, and uses them in turn.
+        with Cluster(workers=3 if name == "scaling" else 2) as cluster:
             PARTS[name](cluster, options.scale)
 
 
