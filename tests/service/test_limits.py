@@ -60,12 +60,12 @@ def test_a_full_queue_refuses_its_own_workspace_and_holds_up_no_other(service, m
 def test_storage_counts_uploads_graphs_and_rankings_until_they_are_deleted(mine):
     post, before = mine.client.post, mine.stored_files()
     large = {"generator": {"type": "erdos_renyi", "nodes": 1000, "edges": 400_000}}
-    for reply in (
-        post("/v1/graphs", content=STAR * 40_000),
-        post("/v1/graphs", content=iter([STAR * 1000] * 40)),
-        post("/v1/graphs/generate?wait=60", json=large),
+    for status, reply in (
+        (413, post("/v1/graphs", content=STAR * 40_000)),
+        (413, post("/v1/graphs", content=iter([STAR * 1000] * 40))),
+        (422, post("/v1/graphs/generate?wait=60", json=large)),
     ):
-        assert "CASCADENCE_MAX_WORKSPACE_BYTES" in problem(reply, 413)["detail"]
+        assert "CASCADENCE_MAX_WORKSPACE_BYTES" in problem(reply, status)["detail"]
     eventually(lambda: mine.stored_files() <= before)
 
     graph = mine.upload(random_edge_list(8000, 8000))
